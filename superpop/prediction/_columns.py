@@ -1,0 +1,126 @@
+"""Read the user's columns, and say clearly what is wrong with them."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import os
+import warnings
+from collections.abc import Hashable, Iterable, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
+Names: TypeAlias = str | Sequence[str] | None
+
+_SHOWN = 5
+
+
+def names(columns: Names, role: str) -> tuple[str, ...]:
+    """Turn none, one or several column names into a tuple."""
+    if columns is None:
+        return ()
+    if isinstance(columns, list | tuple | pd.Index):
+        listed: tuple[Any, ...] = tuple(columns)
+    else:
+        listed = (columns,)
+    if not all(isinstance(name, Hashable) for name in listed):
+        raise ValueError(
+            f"{role} takes names of columns, not their values. "
+            "Add the values to the register and give that column's name."
+        )
+    if len(set(listed)) < len(listed):
+        raise ValueError(f"{role} names a column twice: {list(listed)}. Name it once.")
+    return listed
+
+
+def column(register: pd.DataFrame, name: str) -> pd.Series:
+    """The one column of this name."""
+    if not isinstance(name, Hashable):
+        raise ValueError(f"Expected one column's name, not a {type(name).__name__}.")
+    if name not in register.columns:
+        known = [str(label) for label in register.columns]
+        close = difflib.get_close_matches(str(name), known, n=1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"It has {some(known, 12)}."
+        raise ValueError(f"The register has no column {name!r}. {hint}")
+    found = register[name]
+    if isinstance(found, pd.DataFrame):
+        raise ValueError(f"Several columns are named {name!r}. Rename all but one.")
+    return found
+
+
+def numbers(register: pd.DataFrame, name: str) -> Floats:
+    """A column as floats, with NaN in its gaps. It may be a view: never write to it."""
+    series = column(register, name)
+    if series.dtype.kind not in "fiub":
+        gaps = series.isna().to_numpy()
+        _refuse_text(series.astype(object), gaps)
+        values = np.full(len(series), np.nan)
+        values[~gaps] = series[~gaps].to_numpy(dtype=float)
+    elif isinstance(series.dtype, np.dtype):
+        values = series.to_numpy(dtype=float)
+    else:
+        values = series.to_numpy(dtype=float, na_value=np.nan)
+    if (infinite := np.isinf(values)).any():
+        raise ValueError(
+            f"Column {name!r} is infinite in {rows(register.index, infinite)}. "
+            "Correct these values, or set them to NaN if they are unknown."
+        )
+    return values
+
+
+def _refuse_text(series: pd.Series, gaps: Flags) -> None:
+    kinds = Real | Decimal | np.bool_
+    wrong = ~gaps & np.array([not isinstance(value, kinds) for value in series])
+    if not wrong.any():
+        return
+    # One stray word makes a whole CSV column text: point at the word.
+    words = wrong & pd.to_numeric(series.astype(str), errors="coerce").isna().to_numpy()
+    wrong = words if words.any() else wrong
+    raise ValueError(
+        f"Column {series.name!r} must hold numbers, but has text or other values, "
+        f"such as {series[wrong].iloc[0]!r}, in {rows(series.index, wrong)}. "
+        "Convert it with pandas.to_numeric, with NaN where a value is unknown."
+    )
+
+
+def some(items: Sequence[object], shown: int = _SHOWN) -> str:
+    """The first few items, for a message."""
+    listed = ", ".join(map(repr, items[:shown]))
+    return listed + (", ..." if len(items) > shown else "")
+
+
+def count(number: int | np.integer, noun: str, plural: str = "") -> str:
+    """'1 unit', '2,000 units'."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def rows(index: pd.Index, which: Flags | Ints) -> str:
+    """Count some rows and name the first few, by position if labels repeat."""
+    positions = np.flatnonzero(which) if which.dtype == bool else which
+    first = positions[: _SHOWN + 1]
+    if index.is_unique:
+        return f"{count(len(positions), 'row')} (index {some(index[first].tolist())})"
+    return f"{count(len(positions), 'row')} (position {some(first.tolist())})"
+
+
+def choice(name: str, value: object, allowed: Iterable[str]) -> None:
+    """Refuse an option that is not one of those allowed."""
+    options = list(allowed)
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {some(options)}, not {value!r}.")
+
+
+def warn(message: str) -> None:
+    """Warn from the user's own line, however deep in the engine the doubt arose."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, UserWarning, stacklevel=depth)

@@ -1,0 +1,121 @@
+"""Weighted least squares in every node of the tree at once (NK 3, 6, 12-13, 42)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._columns import Flags, Floats, Ints
+from ._groups import sum_by
+from ._strata import Tree
+
+SIGMA_ESTIMATORS = ("residual", "weighted", "unbiased")
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The n units that enter a model's fits."""
+
+    rows: Ints  # positions in the register
+    leaf: Ints
+    x: Floats  # (n, p)
+    y: Floats
+    c: Floats
+    w: Floats
+
+    def residuals(self, slope: Floats, node: Ints) -> Floats:
+        """Each unit's residual from the fit in the node given for it."""
+        return self.y - dot(self.x, slope.take(node, axis=0))
+
+
+@dataclass(frozen=True)
+class Fits:
+    """One fit for each node. Nodes that cannot be fitted hold zeros, never used."""
+
+    n: Floats
+    rank: Ints
+    B: Floats  # (nodes, p, p) sum of w x x'/c
+    A: Floats  # (nodes, p, p) sum of w² x x'/c
+    inverse: Floats  # (nodes, p, p) B⁺
+    slope: Floats  # (nodes, p)
+    sigma2: Floats
+    able: Flags  # whether the node has a fit of its own
+    donor: Ints  # (leaves,) the node whose fit each leaf uses
+
+    @property
+    def df(self) -> Floats:
+        return np.maximum(self.n - self.rank, 1)
+
+
+def dot(left: Floats, right: Floats) -> Floats:
+    """Row by row inner products of two (n, p) arrays."""
+    return np.einsum("ij,ij->i", left, right)
+
+
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    """Row by row products of (n, p, p) matrices and (n, p) vectors."""
+    return np.einsum("ijk,ik->ij", matrices, vectors)
+
+
+def cross_products(tree: Tree, sample: Sample, factor: Floats) -> Floats:
+    """The sum of factor x x' in every node, with no (n, p, p) array on the way."""
+    p = sample.x.shape[1]
+    sums = np.empty((tree.n_nodes, p, p))
+    for j in range(p):
+        products = (factor * sample.x[:, j])[:, None] * sample.x[:, j:]
+        sums[:, j, j:] = sums[:, j:, j] = tree.sum(sample.leaf, products)
+    return sums
+
+
+def pseudo_inverse(B: Floats, n: Floats) -> tuple[Floats, Ints]:
+    """Moore-Penrose inverses and ranks, with each x scaled to length 1.
+
+    Unscaled, a column in euros would make one in millions look like rounding error.
+    """
+    length = np.sqrt(np.einsum("ijj->ij", B))
+    unit = np.divide(1, length, out=np.zeros_like(length), where=length > 0)
+    rescale = unit[:, :, None] * unit[:, None, :]
+    if B.shape[1] == 1:
+        return rescale, (length[:, 0] > 0).astype(np.intp)
+    values, vectors = np.linalg.eigh(B * rescale)
+    rounding = np.maximum(n * np.finfo(float).eps, 1e-13)
+    kept = values > rounding[:, None] * values[:, -1:]
+    reciprocal = np.divide(1, values, out=np.zeros_like(values), where=kept)
+    inverse = (vectors * reciprocal[:, None, :]) @ vectors.transpose(0, 2, 1)
+    return inverse * rescale, kept.sum(axis=1)
+
+
+def fit(tree: Tree, sample: Sample, min_sample: int, sigma: str) -> Fits:
+    """Fit every node that has enough units, and find each leaf's donor."""
+    n = tree.sum(sample.leaf, np.ones(len(sample.y)))
+    precision = sample.w / sample.c
+    B = cross_products(tree, sample, precision)
+    unweighted = (sample.w == 1).all()
+    A = B if unweighted else cross_products(tree, sample, sample.w * precision)
+
+    large = (n >= min_sample) | (tree.level == 0)
+    inverse, rank = np.zeros_like(B), np.zeros(tree.n_nodes, dtype=np.intp)
+    inverse[large], rank[large] = pseudo_inverse(B[large], n[large])
+    xy = tree.sum(sample.leaf, (precision * sample.y)[:, None] * sample.x)
+    slope = times(inverse, xy)
+
+    if sigma == "residual":
+        factor, divisor = 1 / sample.c, n - rank
+    else:
+        factor, weight = precision, tree.sum(sample.leaf, sample.w)
+        if sigma == "weighted":
+            divisor = weight * (1 - rank / np.maximum(n, 1))
+        else:
+            divisor = weight - np.einsum("ijk,ikj->i", inverse, A)
+    able = large & (n > np.maximum(rank, 1)) & (divisor > 0)
+
+    # Residuals are formed unit by unit: Σy² - β'Bβ cancels badly in a close fit.
+    squares = np.zeros(tree.n_nodes)
+    for nodes in tree.path:
+        node = nodes.take(sample.leaf)
+        residual = sample.residuals(slope, node)
+        squares += sum_by(node, factor * residual**2, tree.n_nodes)
+    sigma2 = np.divide(squares, divisor, out=np.zeros_like(squares), where=able)
+    donor = tree.nearest(able)[tree.path[-1]]
+    return Fits(n, rank, B, A, inverse, slope, sigma2, able, donor)
