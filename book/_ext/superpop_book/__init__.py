@@ -1,0 +1,15 @@
+"""The book's Sphinx extension: each module with a `setup` does one job."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import citations, execute
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for module in (execute, citations):
+        module.setup(app)
+    # Sphinx cannot see the maths inside HTML outputs, so load MathJax everywhere.
+    app.set_html_assets_policy("always")
+    return {"parallel_read_safe": False, "parallel_write_safe": False}
