@@ -1,6 +1,7 @@
 """Populations whose true totals are known, to try estimators on."""
 
 from superpop.datasets._businesses import synthetic_businesses
+from superpop.datasets._construction import synthetic_construction
 from superpop.datasets._municipalities import belgium, mu284, switzerland
 from superpop.datasets._survey import hide_unsampled
 
@@ -10,4 +11,5 @@ __all__ = [
     "mu284",
     "switzerland",
     "synthetic_businesses",
+    "synthetic_construction",
 ]
