@@ -1,0 +1,1 @@
+"""The parts of the command: its arguments, its two jobs and its output."""

@@ -1,0 +1,139 @@
+"""Read CSV and its kin: find the delimiter and the header, and check the rows."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import pandas as pd
+
+from superpop.files._names import (
+    HEADER_WITHIN,
+    count_matches,
+    find_header,
+    name_columns,
+)
+from superpop.files._support import check_size, count, first_few, warn
+
+_DELIMITERS = ";\t|,"  # the comma last, since it may be a decimal mark
+
+
+def read_delimited(
+    data: bytes, wanted: Sequence[str], verbatim: bool
+) -> tuple[pd.DataFrame, str]:
+    """Give the cells under the header, indexed by row number, and the delimiter.
+
+    The wanted columns are text, and so are the others if `verbatim` is set.
+    """
+    if b"\r" in data:
+        data = re.sub(rb"\r+\n?", b"\n", data) if b"\r\r\n" in data else data
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    check_size(rows=data.count(b"\n") - 1)
+    try:
+        delimiter = max(_DELIMITERS, key=lambda d: _plausibility(data, d, wanted))
+        head = list(islice(_rows(data, delimiter), HEADER_WITHIN))
+        top = find_header([cells for cells, _ in head], wanted)
+        names = name_columns(head[top][0], wanted)
+        if top:
+            data = data.split(b"\n", head[top - 1][1])[-1]
+        if not _is_regular(data, delimiter, len(names)):
+            _check_rows(data, delimiter, len(names), first_row=top + 1)
+        cells = _parse(data, delimiter, names, names if verbatim else wanted)
+    except (csv.Error, pd.errors.ParserError) as error:
+        raise ValueError(
+            f'the rows cannot be told apart ({error}); look for a " that is not closed'
+        ) from None
+    cells.index += top + 2
+    return cells, delimiter
+
+
+def _rows(data: bytes, delimiter: str) -> Iterator[tuple[list[str], int]]:
+    """Yield each row, and the line on which it ends."""
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return ((cells, reader.line_num) for cells in reader)
+
+
+def _plausibility(
+    data: bytes, delimiter: str, wanted: Sequence[str]
+) -> tuple[int, int]:
+    """Score a delimiter by the names it reveals, then by rows of equal width."""
+    try:
+        rows = [cells for cells, _ in islice(_rows(data, delimiter), HEADER_WITHIN)]
+    except csv.Error:
+        return 0, 0
+    matches = max((count_matches(row, wanted) for row in rows), default=0)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if matches and all(len(r) == 1 for r in rows if count_matches(r, wanted)):
+        return matches, -widths.total()  # one column, which nothing should split
+    return matches, max(widths.values(), default=0)
+
+
+def _is_regular(data: bytes, delimiter: str, width: int) -> bool:
+    """Tell quickly whether every line has `width` cells."""
+    mark = delimiter.encode()
+    content = bytes(set(range(256)) - set(mark + b'"\n'))
+    outline = data.translate(None, content).replace(b'""', b"")
+    outline = re.sub(rb'"[^"\n]*"', b"", outline) + b"\n" * (data[-1:] != b"\n")
+    return outline == (mark * (width - 1) + b"\n") * outline.count(b"\n")
+
+
+def _check_rows(data: bytes, delimiter: str, width: int, first_row: int) -> None:
+    """Object to rows whose cells may stand under the wrong names.
+
+    pandas pads a short row, and lets a stray quote swallow rows, without a word.
+    """
+    short, long, exact, padded = [], [], -1, True
+    previous_line = 0
+    for row, (cells, line) in enumerate(_rows(data, delimiter), first_row):
+        if line > previous_line + 1 and any(
+            "\n" in cell and cell.count(delimiter) >= max(width - 1, 1)
+            for cell in cells
+        ):
+            raise ValueError(
+                f'a " in row {row} is not closed and swallows rows below; remove it'
+            )
+        previous_line = line
+        if len(cells) == width:
+            exact += any(cells)
+        elif any(cells) and len(cells) > width:
+            long.append(row)
+            padded = padded and not any(cells[width:])
+        elif any(cells[1:]):
+            short.append(row)
+    if long and (exact or not padded):
+        raise ValueError(
+            f"the header has {count(width, 'cell')}, but there are more in "
+            f"{count(len(long), 'row')} ({first_few(long)}); put quotes around any "
+            f"text or number that holds a {delimiter!r}"
+        )
+    if short:
+        warn(
+            f"the header has {width} cells, but there are fewer in "
+            f"{count(len(short), 'row')} ({first_few(short)}); the last columns "
+            "there are read as missing"
+        )
+
+
+def _parse(
+    data: bytes, delimiter: str, names: list[str], as_text: Sequence[str]
+) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        # Only a column that nobody asked for can have mixed types.
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        return pd.read_csv(
+            io.BytesIO(data),
+            sep=delimiter,
+            header=0,
+            names=names,
+            usecols=range(len(names)),
+            index_col=False,
+            dtype={name: object for name in names if name in as_text},
+            keep_default_na=False,
+            na_values=[""],
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
