@@ -1,0 +1,116 @@
+"""Turn what a user passes into clean arrays, or say what is wrong with it."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+Seed = np.random.Generator | int | None
+
+LARGEST_ARRAY = 2 * 2**30  # bytes
+
+
+def reject(bad: Flags, problem: str, remedy: str) -> None:
+    """Raise an error that names the first few offending rows, if there are any."""
+    rows = np.unique(np.nonzero(bad)[0])
+    if rows.size:
+        shown = ", ".join(map(str, rows[:5]))
+        more = f" and {rows.size - 5} more" if rows.size > 5 else ""
+        raise ValueError(f"{problem} at position {shown}{more}. {remedy}")
+
+
+def numbers(values: Any, name: str) -> Floats:
+    """A fresh array of finite numbers."""
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            values = values.astype("float64")  # also turns pd.NA into NaN
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers only: {error}.") from None
+    reject(
+        ~np.isfinite(array),
+        f"{name} is missing or infinite",
+        "Every unit needs a value: correct or impute these first.",
+    )
+    return array
+
+
+def column(values: ArrayLike, name: str, length: int | None = None) -> Floats:
+    """One finite number per unit."""
+    array = numbers(values, name)
+    if array.ndim != 1 or length not in (None, len(array)):
+        wanted = "one value" if length is None else f"{length} values, one"
+        raise ValueError(f"{name} needs {wanted} per unit; its shape is {array.shape}.")
+    return array
+
+
+def positive(values: ArrayLike, name: str, length: int | None = None) -> Floats:
+    """One positive number per unit."""
+    array = column(values, name, length)
+    reject(
+        array <= 0,
+        f"{name} is zero or negative",
+        "Give every unit a positive value, for example by setting a floor.",
+    )
+    return array
+
+
+def auxiliaries(x: ArrayLike | None, length: int) -> tuple[Floats, list[str]]:
+    """The auxiliary variables, one row each, and their names."""
+    if x is None:
+        return np.empty((0, length)), []
+    array = numbers(x, "x")
+    if array.ndim > 2 or len(array) != length:
+        raise ValueError(
+            f"x needs {length} rows, one per unit; its shape is {array.shape}."
+        )
+    rows = np.atleast_2d(array.T)
+    if isinstance(x, pd.DataFrame):
+        return rows, [str(name) for name in x.columns]
+    if isinstance(x, pd.Series) and x.name is not None:
+        return rows, [str(x.name)]
+    return rows, ["x"] if array.ndim == 1 else [f"x{k + 1}" for k in range(len(rows))]
+
+
+def count(value: Any, name: str) -> int:
+    """A whole number of at least 1."""
+    if not isinstance(value, Real) or not float(value).is_integer() or value < 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
+    return int(float(value))
+
+
+def amount(value: Any, name: str) -> float:
+    """A positive, finite number."""
+    if not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a positive number, not {value!r}.")
+    return float(value)
+
+
+def check_sample_size(n: float, N: int, where: str = "the population") -> None:
+    if n > N:
+        raise ValueError(
+            f"n = {n:g} is more than the {N} units of {where}. Choose n of at most {N}."
+        )
+
+
+def stratum_codes(strata: Any) -> tuple[Integers, list[Any]]:
+    """Number the strata from 0, and list their labels."""
+    if np.ndim(strata) != 1:
+        raise ValueError("strata needs one label per unit: join several columns first.")
+    codes, labels = pd.Series(strata).factorize()
+    reject(codes < 0, "The stratum is missing", "Give every unit a stratum.")
+    return codes, labels.tolist()
+
+
+def check_memory(size: int, what: str, remedy: str) -> None:
+    """Refuse an array of `size` bytes before any time is spent on it."""
+    if size > LARGEST_ARRAY:
+        raise ValueError(
+            f"{what} would take {size / 2**30:,.1f} GiB of memory, and the limit is "
+            f"{LARGEST_ARRAY / 2**30:g} GiB. {remedy}"
+        )
