@@ -38,8 +38,8 @@ def within_strata(pi: Floats, codes: Integers, labels: list[Any]) -> Pairs:
         return np.bincount(cells.ravel(), values.ravel())[cells]
 
     drawn, spread = stratum_sum(pi < 1), stratum_sum(1 - pi)
-    scale = (1 - pi) * drawn / np.maximum(drawn - 1, 1)
     share = (1 - pi) / np.where(spread > 0, spread, 1)
+    freedom = 1 - stratum_sum(share**2)  # (n - 1) / n when the pi are equal
 
     def product(u: Floats) -> Floats:
         if (drawn == 1).any():
@@ -49,6 +49,6 @@ def within_strata(pi: Floats, codes: Integers, labels: list[Any]) -> Pairs:
                 f"{where} has only one unit drawn at random, so its variance cannot "
                 "be estimated. Draw at least two, or merge it with a similar stratum."
             )
-        return scale * (u - stratum_sum(share * u))
+        return (1 - pi) * (u - stratum_sum(share * u)) / freedom
 
     return product

@@ -116,13 +116,16 @@ def test_strata_labels_replace_the_joint_matrix(estimator):
     assert (found.total, found.variance) == pytest.approx((exact.total, exact.variance))
 
 
-@pytest.mark.parametrize("copies", [1, 10])
-def test_without_joint_the_variance_is_right_to_order_1_over_n(copies):
-    design = sd.Sampford(np.tile(SIZE, copies), 20 * copies)
-    s, y = design.draw(5), np.tile(Y, copies)
-    exact = estimate(sd.HorvitzThompson(), design, s, y, y).variance
-    found = estimate(sd.HorvitzThompson(), design, s, y, y, joint=None).variance
-    assert found == pytest.approx(exact, rel=1 / design.n)
+def test_without_joint_the_variance_is_nearly_unbiased_under_sampford():
+    """Sample by sample the two estimates differ by chance, so compare their means.
+
+    Over 300,000 samples the bias is -0.7%. The 400 here add a noise of about 0.4%.
+    """
+    design, estimator = DESIGNS[2], sd.HorvitzThompson()
+    samples = [np.flatnonzero(row) for row in design.indicators(5, 400)]
+    exact = sum(estimate(estimator, design, s).variance for s in samples)
+    found = sum(estimate(estimator, design, s, joint=None).variance for s in samples)
+    assert found == pytest.approx(exact, rel=0.02)
 
 
 @pytest.mark.parametrize(
