@@ -70,6 +70,8 @@ sphinx:
     html_favicon: book/_static/favicon.svg
     html_domain_indices: false
     html_use_index: false
+    # Summaries are fetched, which a browser refuses to a page opened from disk.
+    html_show_search_summary: false
     html_theme_options:
       # The theme's default doubles the search box and disables the phone menu.
       navbar_persistent: []

@@ -78,6 +78,14 @@ def _read(env: Any, docname: str) -> NotebookNode | None:
     return reader.read(text) if reader else None
 
 
+def executed(app: Sphinx, docname: str) -> NotebookNode | None:
+    """Return a page's cells with this build's outputs, or None for a plain page."""
+    if notebook := _read(app.env, docname):
+        cache = get_cache(app.config.nb_execution_cache_path)
+        return cache.merge_match_into_notebook(notebook)[1]
+    return None
+
+
 def _ran_before(cache: Any, notebook: NotebookNode) -> bool:
     try:
         return cache.match_cache_notebook(notebook).data["succeeded"]
