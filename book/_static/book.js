@@ -16,15 +16,14 @@ function fitFormulas() {
   });
   formulas.forEach((formula, i) => {
     if (!(shares[i] > 0 && shares[i] < 1) || formula.closest("table")) return;
-    if (formula.hasAttribute("display")) {
-      formula.style.zoom = Math.max(shares[i] * 0.99, SMALLEST_FORMULA);
-    } else {
-      formula.classList.add("too-wide");
-    }
+    const zoom = Math.max(shares[i] * 0.99, SMALLEST_FORMULA);
+    formula.style.zoom = zoom;
+    formula.classList.toggle("too-wide", zoom > shares[i]);
   });
 }
 
 window.addEventListener("load", async () => {
+  if (!document.querySelector("article .math")) return;
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
   let width;

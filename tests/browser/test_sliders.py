@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 import sympy
 
@@ -24,9 +25,12 @@ def check_values(figure):
     for probe in json.loads(figure.get_attribute("data-spec"))["probes"]:
         drawn = figure.evaluate(SET, probe["controls"])
         for curve, expected in zip(drawn, probe["values"], strict=True):
-            size = max((abs(y) for y in curve if y is not None), default=0)
-            found = [curve[i] for i in probe["points"]]
-            assert found == pytest.approx(expected, rel=1e-9, abs=1e-12 * size)
+            # Gaps are None on both sides, and become NaN, which must match too.
+            found = np.array(curve, dtype=float)
+            rounding = 1e-12 * np.nanmax(np.abs(found), initial=0)
+            np.testing.assert_allclose(
+                found[probe["points"]], np.array(expected, dtype=float), 1e-9, rounding
+            )
 
 
 def check_keyboard(page, figure):
