@@ -15,6 +15,10 @@ _EXAMPLE = """example:
   superpop estimate register.csv --sample answers.xlsx --id firm_id \\
       --model sales=turnover --model lease=sales --strata size,nace3 --by region
 """
+_STRAY = {
+    "estimate": "write a,b and y=x with no spaces, and a second file after --sample",
+    "demo": "demo takes none",
+}
 
 
 class UsageError(Exception):
@@ -36,10 +40,16 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             words[i : i + 2] = [f"--missing={words[i + 1]}"]
     if words[0] == "estimate":
         _refuse_unknown_flags(words, flags)
-    options = parser.parse_args(words)
+    options, extra = parser.parse_known_args(words)
+    if extra:
+        raise UsageError(
+            f"{' '.join(extra)!r} belongs to no flag; {_STRAY[options.command]}"
+        )
     if options.command == "estimate":
         if options.sample and not options.id:
             raise UsageError("--sample needs --id, the column that both files share")
+        if (options.sample_sheet or options.sample_decimal) and not options.sample:
+            raise UsageError("--sample-sheet and --sample-decimal need --sample")
         options.models = _models(options)
     return options
 

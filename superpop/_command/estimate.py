@@ -2,7 +2,6 @@
 
 import re
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -14,8 +13,14 @@ from superpop._command import tables
 from superpop._command.messages import as_flags, say
 from superpop.files import join
 from superpop.files._names import require
-from superpop.files._read import EXCEL_SUFFIXES, check_source, read_available
-from superpop.files._support import count, first_few
+from superpop.files._read import (
+    EXCEL_SUFFIXES,
+    check_source,
+    plain_text,
+    read_available,
+)
+from superpop.files._rows import doubt_labels
+from superpop.files._support import count, warn
 from superpop.files._write import check_target, write_all, write_delimited
 
 # Inputs of this many bytes take seconds, so each step is announced.
@@ -33,7 +38,7 @@ def run(options: Namespace) -> None:
     found = totals(result, options, options.by)
     outputs = {options.out: found} if options.out else {}
     if options.imputed:
-        outputs[options.imputed] = result.data
+        outputs[options.imputed] = plain_text(result.data)
     if options.format == "json":
         text = tables.as_json(found)
     elif options.format == "table":
@@ -86,19 +91,29 @@ def impute(options: Namespace, step: Callable[[str], None]) -> sp.Result:
         both = f"{options.register} or {options.sample}"
         require(numbers, [*register.columns, *answers.columns], both)
         if not set(targets) & set(answers.columns):
-            require(targets, answers.columns, str(options.sample))
+            raise ValueError(
+                f"{options.sample} has no column {targets[0]!r}; name the register "
+                "first, and the answers after --sample"
+            )
         register = join(used(register), used(answers), options.id, measured=targets)
     else:
         require(numbers, register.columns, str(options.register))
         register = used(register)
         if ids:  # an empty join still checks the ids
             join(register[ids], register[ids].iloc[:0], options.id)
-    for name in labels:
-        _doubt_spellings(register[name])
     step(f"imputing {count(len(register), 'unit')}")
-    return sp.impute(
+    result = sp.impute(
         register, options.models, strata=options.strata, min_sample=options.min_sample
     )
+    for name in labels:
+        doubt_labels(register[name])
+    for name in targets:
+        if not register[name].hasnans:
+            warn(
+                f"{name!r} has no gaps, so nothing is imputed; the register should "
+                "list the units that did not answer too, with that cell empty"
+            )
+    return result
 
 
 def totals(result: sp.Result, options: Namespace, by: list[str]) -> pd.DataFrame:
@@ -111,7 +126,9 @@ def totals(result: sp.Result, options: Namespace, by: list[str]) -> pd.DataFrame
                 f"the totals have a column {name!r} of their own; "
                 "to use yours in --by, rename it"
             )
-        part = part.reset_index(drop=not by).sort_values(by, key=_natural_rank)
+        part = plain_text(part.reset_index(drop=not by)).sort_values(
+            by, key=_natural_rank
+        )
         part.insert(0, "variable", model.y)
         parts.append(part)
     return pd.concat(parts, ignore_index=True)
@@ -144,17 +161,6 @@ def _check_paths(inputs: list[Path], outputs: list[Path]) -> None:
 def _is_long(path: Path) -> bool:
     excel = path.suffix.lower() in EXCEL_SUFFIXES
     return path.stat().st_size > (_LONG_EXCEL if excel else _LONG)
-
-
-def _doubt_spellings(labels: pd.Series) -> None:
-    distinct = pd.Series(labels.unique()).dropna().astype(str)
-    alike = distinct[distinct.str.casefold().duplicated(keep=False)]
-    if len(alike):
-        warnings.warn(
-            f"{labels.name!r} has labels that differ only in case "
-            f"({first_few(sorted(alike, key=str.casefold), 4)}); they are kept apart",
-            stacklevel=2,
-        )
 
 
 def _mention_borrowing(result: sp.Result) -> None:

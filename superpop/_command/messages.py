@@ -6,9 +6,11 @@ import sys
 _KEYWORD = re.compile(r"`(decimal|encoding|missing|sheet)=([^`]*)`")
 # The library's messages, as the command would put them.
 _TERMS = {
-    r"`?\bmin_sample\b`?": "--min-sample",
+    r"`?(?<!-)\bmin_sample\b`?": "--min-sample",
     r"`?\bintercept=True\b`?": "--intercept",
     r"""`?\bmethod=["'](\w+)["']`?""": r"--method \1",
+    r"\bModel\(('[^']*')\)": r"--model \1",
+    r"(?<= set )`?power=(\d)`?": r"--power \1",
     r"`(scale|intercept|power|weights)`": r"--\1",
     r"(?<=\brow) \(index |(?<=\brows) \(index ": " (register row ",
 }

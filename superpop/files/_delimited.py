@@ -5,9 +5,12 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import islice
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from superpop.files._names import (
@@ -16,18 +19,26 @@ from superpop.files._names import (
     find_header,
     name_columns,
 )
+from superpop.files._numbers import proven_mark
 from superpop.files._support import check_size, count, first_few, warn
 
 _DELIMITERS = ";\t|,"  # the comma last, since it may be a decimal mark
+_TRIAL_ROWS = 5000
+_NO_MARK = "\x01"  # with this for a decimal mark, only whole numbers are converted
 
 
 def read_delimited(
-    data: bytes, wanted: Sequence[str], verbatim: bool
+    data: bytes,
+    numbers: Sequence[str],
+    codes: Sequence[str],
+    decimal: str | None,
+    verbatim: bool,
 ) -> tuple[pd.DataFrame, str]:
     """Give the cells under the header, indexed by row number, and the delimiter.
 
-    The wanted columns are text, and so are the others if `verbatim` is set.
+    The codes are text, and so are the columns not named if `verbatim` is set.
     """
+    wanted = [*numbers, *codes]
     if b"\r" in data:
         data = re.sub(rb"\r+\n?", b"\n", data) if b"\r\r\n" in data else data
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -41,7 +52,9 @@ def read_delimited(
             data = data.split(b"\n", head[top - 1][1])[-1]
         if not _is_regular(data, delimiter, len(names)):
             _check_rows(data, delimiter, len(names), first_row=top + 1)
-        cells = _parse(data, delimiter, names, names if verbatim else wanted)
+        cells = _parse(
+            data, delimiter, names, numbers, names if verbatim else codes, decimal
+        )
     except (csv.Error, pd.errors.ParserError) as error:
         raise ValueError(
             f'the rows cannot be told apart ({error}); look for a " that is not closed'
@@ -102,7 +115,7 @@ def _check_rows(data: bytes, delimiter: str, width: int, first_row: int) -> None
         elif any(cells) and len(cells) > width:
             long.append(row)
             padded = padded and not any(cells[width:])
-        elif any(cells[1:]):
+        elif any(cells[1:]) or re.fullmatch(r"\S*\w\S*", "".join(cells)):  # no note
             short.append(row)
     if long and (exact or not padded):
         raise ValueError(
@@ -119,21 +132,47 @@ def _check_rows(data: bytes, delimiter: str, width: int, first_row: int) -> None
 
 
 def _parse(
-    data: bytes, delimiter: str, names: list[str], as_text: Sequence[str]
+    data: bytes,
+    delimiter: str,
+    names: list[str],
+    numbers: Sequence[str],
+    text: Sequence[str],
+    decimal: str | None,
 ) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        # Only a column that nobody asked for can have mixed types.
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        return pd.read_csv(
+    """Read the cells, leaving as text any numbers that need a closer look.
+
+    pandas converts plain numbers several times faster than we can, so it gets a
+    first try, with the decimal mark that the first rows prove.
+    """
+    read: Callable[..., Any] = partial(
+        pd.read_csv,
+        sep=delimiter,
+        header=0,
+        names=names,
+        usecols=range(len(names)),
+        index_col=False,
+        keep_default_na=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+    )
+    start = read(io.BytesIO(data), nrows=_TRIAL_ROWS, dtype=object, na_values=[""])
+    numbers = [name for name in names if name in numbers]
+    # Never "category": pandas would turn the code 01.10 into 1.1.
+    types = {name: object for name in names if name in text and name not in numbers}
+    # Only a column that is not used, or is read again, can have mixed types.
+    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+        cells = read(
             io.BytesIO(data),
-            sep=delimiter,
-            header=0,
-            names=names,
-            usecols=range(len(names)),
-            index_col=False,
-            dtype={name: object for name in names if name in as_text},
-            keep_default_na=False,
-            na_values=[""],
-            skipinitialspace=True,
-            skip_blank_lines=False,
+            dtype=types,
+            na_values={n: ["", "NA", "."] if n in numbers else [""] for n in names},
+            decimal=decimal or proven_mark(start[numbers]) or _NO_MARK,
         )
+        plain = (
+            cells[n].dtype.kind in "if" and np.isfinite(cells[n].dropna()).all()
+            for n in numbers
+        )
+        if all(plain):
+            return cells
+        del cells
+        types.update(dict.fromkeys(numbers, object))
+        return read(io.BytesIO(data), dtype=types, na_values=[""])

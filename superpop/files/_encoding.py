@@ -53,8 +53,9 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
             "or name its encoding, as in `encoding=iso-8859-2`"
         ) from None
     if b"\0" in data:
-        raise ValueError("the file is not text; save the table as CSV")
-    return data
+        line = data.count(b"\n", 0, data.index(b"\0")) + 1
+        raise ValueError(f"line {line} has a zero byte, so is not text; save it as CSV")
+    return data.removesuffix(b"\x1a")  # how DOS programs end a file
 
 
 def _recode(data: bytes, encoding: str) -> bytes:
@@ -81,8 +82,21 @@ def _evident(data: bytes) -> str | None:
     return "utf-8" if b"\0" in data or _is_utf8(data) else None
 
 
+def _refuse_mixture(data: bytes) -> None:
+    """Stop at UTF-8 with a few foreign bytes: a code page would garble the rest."""
+    text = data.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise ValueError(
+            f"the file is mostly UTF-8, but line {line} is not; correct that line, "
+            "or name the encoding, as in `encoding=windows-1252`"
+        )
+
+
 def _guess(data: bytes) -> str:
     """Take the code page under which the letters best fit a single language."""
+    _refuse_mixture(data)
     accented = data.translate(None, bytes(range(128)))[:100_000]
 
     def fit(encoding: str) -> int:

@@ -100,7 +100,7 @@ def _value(cell: Any, is_code: bool) -> object:
         return value.strip() or None
     if is_code and type(value) in (int, float):
         shown = cell.number_format
-        if shown.startswith("00") and _ZERO_PADDED.fullmatch(shown):
+        if _ZERO_PADDED.fullmatch(shown) and (shown.startswith("00") or value % 1):
             places = len(shown.partition(".")[2])
             if round(value, places) == value:
                 return f"{value:0{len(shown)}.{places}f}"

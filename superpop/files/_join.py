@@ -84,9 +84,12 @@ def _comparable(left: pd.Series, right: pd.Series) -> tuple[pd.Series, pd.Series
 
 def _locate(units: pd.Series, answered: pd.Series) -> np.ndarray:
     """Give the position in the register of each answer."""
-    index = _unique_index(units, "the register")
-    places = index.get_indexer(_unique_index(answered, "the answers"))
-    strangers = answered[places < 0]
+    # One pass numbers every id; if the register's are unique, by their position.
+    numbers, _ = pd.factorize(pd.concat([units, answered], ignore_index=True))
+    own, places = np.split(numbers, [len(units)])
+    _check_ids(units, own, "the register")
+    _check_ids(answered, places, "the answers")
+    strangers = answered[places >= len(units)]
     if len(strangers):
         remedy = "correct them, or add the units to the register"
         bare = to_codes(units).str.lstrip("0")
@@ -99,21 +102,17 @@ def _locate(units: pd.Series, answered: pd.Series) -> np.ndarray:
     return places
 
 
-def _unique_index(ids: pd.Series, where: str) -> pd.Index:
-    if ids.hasnans:
-        rows = ids.index[ids.isna()]
+def _check_ids(ids: pd.Series, numbers: np.ndarray, where: str) -> None:
+    if len(rows := ids.index[numbers < 0]):
         raise ValueError(
             f"{ids.name!r} is empty in {count(len(rows), 'row')} of {where} "
             f"({first_few(rows)}); give every unit an id"
         )
-    index = pd.Index(ids, dtype=ids.dtype)
-    if not index.is_unique:
-        repeated = index[index.duplicated()].unique()
+    if len(repeated := ids[np.bincount(numbers)[numbers] > 1].unique()):
         raise ValueError(
             f"{ids.name!r} has {count(len(repeated), 'duplicate id')} in {where} "
             f"({first_few(repeated)}); keep one row for each unit"
         )
-    return index
 
 
 def _merge(

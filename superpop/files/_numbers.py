@@ -108,6 +108,13 @@ def to_numbers(
     return numbers
 
 
+def proven_mark(table: pd.DataFrame) -> str | None:
+    """Give the decimal mark, if these cells leave no doubt about it."""
+    columns = [_Column(table[name], _MISSING) for name in table]
+    marks = [mark for mark in _GRAMMARS if any(c.fitting(mark) for c in columns)]
+    return marks[0] if len(marks) == 1 else None
+
+
 def _decimal_mark(
     columns: list[_Column], given: str | None, comma_separated: bool
 ) -> str:

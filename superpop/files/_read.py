@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from superpop.files._binary import BINARY_SUFFIXES, read_binary
-from superpop.files._codes import to_codes
+from superpop.files._codes import to_categories, to_codes
 from superpop.files._delimited import read_delimited
 from superpop.files._encoding import to_utf8
 from superpop.files._excel import read_excel
@@ -100,7 +100,7 @@ def read(
         sheet=sheet,
     )
     require([*numbers, *codes], table.columns, str(path))
-    return table.infer_objects()
+    return plain_text(table)
 
 
 def read_available(
@@ -132,7 +132,7 @@ def read_available(
                 table = drop_empty(read_excel(path, wanted, numbers, sheet))
         else:
             data = to_utf8(path.read_bytes(), encoding)
-            table, delimiter = read_delimited(data, wanted, verbatim)
+            table, delimiter = read_delimited(data, numbers, codes, decimal, verbatim)
             del data
             table = drop_empty(table)
         if table.empty:
@@ -144,8 +144,18 @@ def read_available(
             if name in parsed:
                 table[name] = parsed[name]
             elif name in codes:
-                table[name] = to_codes(table[name])
+                start = table[name].iloc[:5000]
+                convert = (
+                    to_categories if 2 * start.nunique() < len(start) else to_codes
+                )
+                table[name] = convert(table[name])
         return drop_total(table, numbers)
+
+
+def plain_text(table: pd.DataFrame) -> pd.DataFrame:
+    """Undo the categoricals that only served for speed."""
+    categorical = table.select_dtypes("category").columns
+    return table.astype(dict.fromkeys(categorical, object)).infer_objects()
 
 
 def check_source(path: Path) -> None:

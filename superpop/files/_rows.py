@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from superpop.files._codes import to_codes
+from superpop.files._names import fold
 from superpop.files._support import first_few, warn
 
 _TOTAL = re.compile(
@@ -16,30 +18,32 @@ _TOTAL = re.compile(
 
 def drop_empty(cells: pd.DataFrame) -> pd.DataFrame:
     """Drop empty rows, notes under the table, and empty columns with no name."""
+    for i, name in enumerate(cells.columns, 1):
+        if name == f"column {i}" and cells[name].isna().all():
+            cells = cells.drop(columns=name)
     if cells.shape[1] == 1:
         return _trim_single_column(cells)
     # Rows with nothing after their first cell; each column narrows the search.
     bare = np.arange(len(cells))
     for name in sorted(cells.columns[1:], key=lambda n: cells[n].dtype == object):
         bare = bare[cells[name].iloc[bare].isna().to_numpy()]
-    first = cells.iloc[bare, 0]
+    if not len(bare):
+        return cells
+    first = to_codes(cells.iloc[bare, 0]).fillna("").astype(str)
+    empty = first == ""
     is_last = bare == np.arange(len(cells) - len(bare), len(cells))
-    text = first.astype(object).where(first.notna(), "").astype(str).str.strip()
-    is_note = (text.str.contains(r"\s") & is_last) | text.str.startswith("# ")
-    if is_note.any():
+    # A phrase may be a unit's name, unless it is set off or no unit has one like it.
+    units = cells.iloc[:1000, 0].drop(first.index, errors="ignore").dropna()
+    named = any(" " in str(cell).strip() for cell in units)
+    set_off = (empty & is_last).cummax()
+    note = first.str.contains(r"\s|^\W+$") & is_last & (set_off | (not named))
+    note |= first.str.startswith("# ")
+    if note.any():
         warn(
-            f"left out as notes: {first_few(text[is_note], 2)} "
-            f"(row {first_few(text.index[is_note])})"
+            f"left out as notes: {first_few(first[note], 2)} "
+            f"(row {first_few(first.index[note])})"
         )
-    unwanted = text.index[is_note | (text == "")]
-    nameless = [
-        name
-        for i, name in enumerate(cells.columns, 1)
-        if name == f"column {i}" and cells[name].isna().all()
-    ]
-    if len(unwanted) or nameless:
-        return cells.drop(index=unwanted, columns=nameless)
-    return cells
+    return cells.drop(index=first.index[note | empty])
 
 
 def _trim_single_column(cells: pd.DataFrame) -> pd.DataFrame:
@@ -57,14 +61,26 @@ def drop_total(table: pd.DataFrame, numbers: Sequence[str]) -> pd.DataFrame:
     last, above = table.iloc[-1], table.iloc[:-1]
     given = [name for name in numbers if pd.notna(last[name]) and last[name] != 0]
     sums = [n for n in given if np.isclose(last[n], above[n].sum(), rtol=1e-4, atol=0)]
-    if not sums:
-        return table
-    if any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in last):
+    labelled = any(isinstance(cell, str) and _TOTAL.fullmatch(cell) for cell in last)
+    if sums and labelled:
         warn(f"left out row {last.name}, which holds the totals of the rows above")
         return above
-    if above[sums[0]].count() >= 5:
-        warn(
-            f"{sums[0]!r} in row {last.name} is the sum of the rows above; "
-            "if that row is a total and not a unit, delete it"
-        )
+    if labelled or any(above[name].count() >= 5 for name in sums):
+        warn(f"row {last.name} looks like a total, yet counts as a unit; check it")
     return table
+
+
+def doubt_labels(labels: pd.Series) -> None:
+    """Warn of labels that may be one label spelt twice, or may mark subtotals."""
+    distinct = pd.Series(labels.unique()).dropna().astype(str)
+    folded = distinct.map(lambda label: fold(label).rstrip("."))
+    if len(alike := distinct[folded.duplicated(keep=False)]):
+        warn(
+            f"{labels.name!r} has labels that are nearly the same "
+            f"({first_few(sorted(alike, key=fold), 4)}); they are kept apart"
+        )
+    if totals := list(filter(_TOTAL.fullmatch, distinct)):
+        warn(
+            f"{labels.name!r} has the label {totals[0]!r}, whose rows count as units; "
+            "if they are subtotals, delete them"
+        )
