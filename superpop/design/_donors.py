@@ -43,7 +43,8 @@ def impute_donors(
         donor's. Then x must not be negative, and a donor with x = 0 serves only
         recipients with x = 0, who take its values as they are.
     weight : str, optional
-        The one weight of each row in totals. By default 1, as in a census.
+        The one weight of each row in totals. By default 1, as in a census. A row
+        of weight 0, such as a death, is never a donor.
 
     Returns
     -------
@@ -94,13 +95,14 @@ def impute_donors(
     gaps = np.isnan(values)
     needy = gaps.any(axis=0)
     _table.refuse_rows(
-        sample, needy & np.isnan(size), f"{x!r} is missing", "a recipient needs it"
+        sample, needy & np.isnan(size), f"{x!r} is missing", "fill it in first"
     )
     if ratio:
         _table.refuse_rows(sample, size < 0, f"{x!r} is negative", "use ratio=False")
 
     by_name = np.argsort([str(name) for name in targets])
     rows = _sorted_rows(sample.index, size, weights)
+    rows = rows[(needy | (weights > 0))[rows]]
     donor, borrowed = _match(
         sample, class_names, size, needy, rows, values[by_name], ratio
     )
@@ -171,9 +173,9 @@ def _match(
         if not waiting.any():
             break
         rows = rows[(waiting | ~needy)[rows]]
-    needed = "x and every y observed" + (", and x > 0" if ratio else "")
+    needed = "x and every y observed, and a weight" + (" and x" if ratio else "")
     _table.refuse_rows(
-        sample, waiting, "no donor can fill the gaps", f"some row must have {needed}"
+        sample, waiting, "no donor can fill the gaps", f"one needs {needed} > 0"
     )
     if borrowed.any():
         warnings.warn(

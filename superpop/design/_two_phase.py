@@ -36,9 +36,9 @@ def two_phase_total(
     strata : str or list of str, optional
         The columns that define the strata.
     x : str, optional
-        A variable known for every sampled unit in scope. It gives the ratio form:
-        the mean of y is multiplied by x's mean in the sample over that in the
-        subsample.
+        A variable, not negative, known for every sampled unit in scope. It gives
+        the ratio form: the mean of y is multiplied by x's mean in the sample over
+        that in the subsample.
     in_scope : str, optional
         A column that is false for units that have left the population. They
         count as zeros, whatever their y.
@@ -119,6 +119,7 @@ def two_phase_total(
         auxiliary = np.where(alive, _table.numbers(sample, x), 0.0)
         fault = f"{x!r} is missing"
         _table.refuse_rows(sample, np.isnan(auxiliary), fault, "fill it in, or omit x")
+        _table.refuse_rows(sample, auxiliary < 0, f"{x!r} is negative", "omit x")
         x_subsample = cells.sum(auxiliary * measured)
         cells.refuse(
             (x_subsample == 0) & (m < n1),

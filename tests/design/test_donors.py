@@ -135,6 +135,24 @@ def test_an_observed_row_without_x_counts_but_gives_nothing():
     assert sd.impute_donors(table, "y", "x").totals("y")["total"].item() == 104
 
 
+def test_a_death_gives_nothing():
+    table = pd.DataFrame({"x": [1, 1, 9], "y": [nan, 0, 5], "W": [2, 0, 2]})
+    result = sd.impute_donors(table, "y", "x", weight="W")
+    assert result.data["y"].tolist() == [5, 0, 5]
+
+
+def test_nullable_categorical_and_labelled_tables_give_the_same_total():
+    plain = messy_file(1).dropna(subset="coarse")
+    fancy = plain.convert_dtypes().astype({"coarse": "category"})
+    fancy.index = pd.MultiIndex.from_arrays([plain["fine"], plain.index])
+    first, second = (
+        sd.impute_donors(t, "v", "x", classes="coarse", weight="W")
+        for t in (plain, fancy)
+    )
+    assert first.totals("v").equals(second.totals("v"))
+    assert second.donors["donor"].isin(list(fancy.index)).all()
+
+
 def test_nothing_to_impute():
     result = sd.impute_donors(pd.DataFrame({"x": [1, 1], "y": [2, 3]}), "y", "x")
     assert result.donors.empty

@@ -133,6 +133,7 @@ def test_a_unit_that_is_its_own_stratum_has_no_variance():
         ({"N": [9, 8, 9, 9]}, {}, "size 'N' varies in stratum 'a'"),
         ({"N": [9, None, 9, 9]}, {}, "'N' is missing in row 1"),
         ({"x": [1, None, 1, 1]}, {"x": "x"}, "'x' is missing in row 1"),
+        ({"x": [1, -1, 1, 1]}, {"x": "x"}, "'x' is negative in row 1"),
         ({"s": [1, 2, 1, 1]}, {"in_scope": "s"}, "neither true nor false in row 1"),
         ({}, {"coverage": 0}, "coverage is not positive"),
         ({}, {"coverage": [1, 2]}, "a column's name or one finite number"),
