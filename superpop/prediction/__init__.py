@@ -2,8 +2,10 @@
 
 To read it, follow a call. `_impute` grows the tree of `_strata` and runs each model as
 a `_link`, which `_fit` fits in all strata at once. A `_result` reduces the register to
-`_cells`, writes one of the `_figures` as a weighted sum, and gets that sum's error
-from the backward `_sweep`. The methods differ only in the `_noise` that they assume.
+`_cells`, writes one of the `_figures` as a weighted sum, and the backward `_sweep`
+finds how much of each link's error is in that sum. A `_method` gives those errors
+their variances, each as a `_term`, and `_estimate` adds them up. The `_robust` method
+is made of the `_sandwich`, the variance `_between` strata, and the residuals' `_bias`.
 """
 
 from ._impute import impute, stratum_weights

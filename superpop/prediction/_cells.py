@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._columns import Floats, Ints, numbers, rows
+from ._columns import Flags, Floats, Ints, numbers, rows
 from ._groups import Groups, group, keys_of, labels_at
 from ._link import Link
 from ._strata import Tree
+
+_BLOCK = 2**15
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Cells:
         labels = keys_of(register, by)
         gaps = [(link.imputed, 2) for link in self.chain]
         self._units = group(len(register), [*labels, (tree.leaf, tree.n_leaves), *gaps])
-        self._sums: dict[int, tuple[Floats, Floats]] = {}
+        self._sums: dict[int, tuple[Floats | Flags, Floats]] = {}
         self.member: Ints = self._units.member
         self.leaf: Ints = tree.leaf.take(self.member)
         self.domains: Groups = group(
@@ -69,11 +71,21 @@ class Cells:
         )
         self.index = labels_at(register, by, self.member[self.domains.member])
 
-    def sum(self, values: Floats) -> Floats:
+    def sum(self, values: Floats | Flags) -> Floats:
         """Cell sums of a column. One array often serves as y, x and c: sum it once."""
         if id(values) not in self._sums:
-            self._sums[id(values)] = values, self._units.sum(values)
+            self._sums[id(values)] = values, self._units.sum(np.asarray(values, float))
         return self._sums[id(values)][1]
+
+    def sum_of_roots(self, left: Floats, right: Floats) -> Floats:
+        """Cell sums of √(left right), in blocks that stay in the processor's cache."""
+        sums = np.zeros(len(self.member))
+        with np.errstate(invalid="ignore"):
+            for start in range(0, len(left), _BLOCK):
+                block = slice(start, start + _BLOCK)
+                roots = np.sqrt(left[block] * right[block])
+                np.add.at(sums, self._units.code[block], roots)
+        return sums
 
     @property
     def size(self) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 
@@ -12,10 +12,10 @@ from scipy import special
 
 from ._cells import Cells
 from ._columns import Flags, Floats, count, some, warn
-from ._groups import Groups
-from ._link import Link
-from ._noise import Noise, coherent_noise
-from ._sweep import sweep
+from ._groups import Groups, group, sum_by
+from ._method import Method, OneSigma
+from ._sweep import Exposure, sweep
+from ._term import Term
 
 _MIXED = "Nested fits have very different sigma², which the model's formula mixes."
 
@@ -32,19 +32,18 @@ class Estimate:
     coefficients: Mapping[str, Floats]  # each variable's a, cell by cell
     counted: Flags | bool = True  # the cells that the figure is about
 
-    def table(self, noise_of: Callable[[Link], Noise], level: float) -> pd.DataFrame:
+    def table(self, method: Method, level: float) -> pd.DataFrame:
         if not isinstance(level, Real) or not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, like 0.95: {level!r}.")
-        mse, df = self._mse(noise_of)
+        mse, df = self._mse(method)
         if (negative := mse < 0).any():
-            tree = self.cells.state.tree
-            other = self._mse(lambda link: coherent_noise(link, tree))
-            mse[negative] = np.maximum(other[0][negative], 0)
+            other = self._mse(OneSigma())
+            mse[negative] = other[0][negative]
             df[negative] = other[1][negative]
             warn(
                 f"The mean square error came out negative in {self._name(negative)}. "
                 f"{_MIXED} There, each respondent was given its own stratum's sigma² "
-                "in every fit instead."
+                "in every fit instead; method='robust' avoids the problem."
             )
         se = np.sqrt(mse)
         margin = special.stdtrit(df, (1 + level) / 2) * se
@@ -62,41 +61,70 @@ class Estimate:
         }
         return pd.DataFrame(columns, index=self.index)
 
-    def covariance(self, noise_of: Callable[[Link], Noise]) -> pd.DataFrame:
+    def covariance(self, method: Method) -> pd.DataFrame:
         matrix = np.zeros((len(self.index), len(self.index)))
-        for error in sweep(self.cells, self.domains, self.coefficients, noise_of):
-            matrix += error.covariance().toarray()
+        for term in self._terms(method, self._exposures(method)):
+            matrix += term.covariance().toarray()
         matrix = (matrix + matrix.T) / 2
-        variance = np.diag(matrix)
-        se = np.sqrt(np.abs(variance)) * (1 + 1e-9)
-        impossible = (variance < 0) | (np.abs(matrix) > np.outer(se, se)).any(axis=1)
-        if impossible.any():
+        if not method.coherent and (impossible := _impossible(matrix)).any():
             warn(
                 "The covariance matrix has a correlation beyond 1 or a negative "
-                f"variance in {self._name(impossible)}. {_MIXED}"
+                f"variance in {self._name(impossible)}. {_MIXED} "
+                "method='robust' always gives a valid matrix."
             )
         return pd.DataFrame(matrix, index=self.index, columns=self.index, copy=False)
 
-    def breakdown(self, noise_of: Callable[[Link], Noise]) -> pd.DataFrame:
+    def breakdown(self, method: Method) -> pd.DataFrame:
+        exposures = self._exposures(method)
         parts = {
-            (error.link.model.y, source): part
-            for error in sweep(self.cells, self.domains, self.coefficients, noise_of)
-            for source, part in error.sources().items()
+            (part.link.model.y, source): values
+            for part in exposures
+            for source, values in self._sources(method, part).items()
         }
+        if method.joint and len(exposures) > 1:
+            parts["all", "between links"] = self._mse(method)[0] - sum(parts.values())
         table = pd.DataFrame(parts, index=self.index)
         table.columns = pd.MultiIndex.from_tuples(list(parts), names=["link", "source"])
         if (negative := table.to_numpy().sum(axis=1) < 0).any():
             warn(f"The parts have a negative sum in {self._name(negative)}. {_MIXED}")
         return table
 
-    def _mse(self, noise_of: Callable[[Link], Noise]) -> tuple[Floats, Floats]:
+    def _sources(self, method: Method, part: Exposure) -> dict[str, Floats]:
+        """One link's MSE, split as in NK 28."""
+        cells, domains = self.cells, self.domains
+        keys = [(domains.code, len(domains)), (cells.leaf, cells.state.tree.n_leaves)]
+        strata = group(len(cells.leaf), keys)
+        (apart,) = method.noise(cells, strata, [part])
+        (together,) = method.noise(cells, domains, [part])
+        alone = sum_by(domains.code[strata.member], apart.mse()[0], len(domains))
+        units = together.scatter()
+        sources = {
+            "slopes": alone - units,
+            "covariance": together.mse()[0] - alone,
+            "units": units,
+        }
+        if method.joint:
+            biases = (term.mse()[0] for term in method.bias(cells, domains, [part]))
+            sources["bias"] = sum(biases, np.zeros(len(domains)))
+        return sources
+
+    def _exposures(self, method: Method) -> list[Exposure]:
+        return sweep(self.cells, self.coefficients, method.slope)
+
+    def _terms(self, method: Method, exposures: Sequence[Exposure]) -> Iterator[Term]:
+        yield from method.noise(self.cells, self.domains, exposures)
+        yield from method.bias(self.cells, self.domains, exposures)
+
+    def _mse(self, method: Method) -> tuple[Floats, Floats]:
         """Each domain's MSE and its degrees of freedom, by Satterthwaite's rule."""
         mse, spread = np.zeros((2, len(self.index)))
-        for error in sweep(self.cells, self.domains, self.coefficients, noise_of):
-            part, part_spread = error.mse()
+        for term in self._terms(method, self._exposures(method)):
+            part, part_spread = term.mse()
             mse += part
             spread += part_spread
-        df = np.divide(mse**2, spread, out=np.ones_like(mse), where=spread > 0)
+        if method.coherent:
+            mse = np.maximum(mse, 0)  # only rounding can take it below
+        df = np.divide(mse**2, spread, out=np.full_like(mse, np.inf), where=spread > 0)
         return mse, np.maximum(df, 1)
 
     def _cv(self, se: Floats) -> Floats:
@@ -107,6 +135,13 @@ class Estimate:
 
     def _name(self, which: Flags) -> str:
         return name_domains(self.index, which)
+
+
+def _impossible(matrix: Floats) -> Flags:
+    """The domains with a negative variance or a correlation beyond 1."""
+    variance = np.diag(matrix)
+    se = np.sqrt(np.abs(variance)) * (1 + 1e-9)
+    return (variance < 0) | (np.abs(matrix) > np.outer(se, se)).any(axis=1)
 
 
 def name_domains(index: pd.Index, which: Flags) -> str:

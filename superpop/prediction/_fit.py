@@ -58,6 +58,18 @@ def times(matrices: Floats, vectors: Floats) -> Floats:
     return np.einsum("ijk,ik->ij", matrices, vectors)
 
 
+def quotient(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, and 0 where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.zeros_like(bottom), where=bottom > 0)
+
+
+def correlation(products: Floats) -> Floats:
+    """Scale (n, p, p) sums of products to a unit diagonal."""
+    length = np.sqrt(np.einsum("ijj->ij", products))
+    scaled = quotient(products, length[:, :, None] * length[:, None, :])
+    return np.where(np.eye(products.shape[1], dtype=bool), 1.0, scaled)
+
+
 def cross_products(tree: Tree, sample: Sample, factor: Floats) -> Floats:
     """The sum of factor x x' in every node, with no (n, p, p) array on the way."""
     p = sample.x.shape[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -31,7 +32,7 @@ class Groups:
 
 def sum_by(code: Ints, values: Floats, size: int) -> Floats:
     """Sum the rows of an (n, ...) array by code, into (size, ...)."""
-    width = int(np.prod(values.shape[1:]))
+    width = math.prod(values.shape[1:])
     sums = np.zeros((width, size))
     for total, entry in zip(sums, values.reshape(len(code), width).T, strict=True):
         # Unlike bincount, add.at does not copy a read-only column or scan the codes.

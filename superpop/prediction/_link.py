@@ -44,7 +44,7 @@ def run(
 
     usable = observed
     for name in model._design:
-        if name in earlier:
+        if name is not None and name in earlier:
             usable = usable[~earlier[name].imputed.take(usable)]
         elif name is not None:
             usable = usable[~np.isnan(values[name].take(usable))]

@@ -66,6 +66,9 @@ class Summary:
             for link in state.links.values()
             for line in (str(link.model), *_borrowing(state, link))
         ]
+        self.notes.append(
+            'These errors take the models to be true; see totals(..., method="robust").'
+        )
 
     def text(self) -> str:
         return "\n".join([self.heading, self.table.to_string(), *self.notes])

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Hashable
 
 import pandas as pd
 
 from . import _figures
 from ._cells import State
-from ._columns import Names, choice
-from ._link import Link
-from ._noise import Noise, model_noise
+from ._columns import Names, choice, warn
+from ._estimate import Estimate
+from ._method import Method
 from ._report import Summary, fits_table
+from ._robust import Robust
 
 
 class Result:
@@ -22,10 +23,11 @@ class Result:
     strata, and a missing label is a domain of its own.
     """
 
-    __slots__ = ("_state",)
+    __slots__ = ("_robust", "_state")
 
     def __init__(self, state: State) -> None:
         self._state = state
+        self._robust: dict[tuple[str, ...], Robust] = {}  # prepared once for a chain
 
     @property
     def data(self) -> pd.DataFrame:
@@ -68,10 +70,11 @@ class Result:
         Returns
         -------
         DataFrame
-            A row for each domain: `total`, `mse`, `se`, `cv` (se / |total|), `lower`,
-            `upper`, `n_observed` and `n_imputed`.
+            A row for each domain: `total`, `mse`, `se`, `cv` (``se / abs(total)``),
+            `lower`, `upper`, `n_observed` and `n_imputed`.
         """
-        return _figures.totals(self._state, y, by).table(self._noise(method), level)
+        figure = _figures.totals(self._state, y, by)
+        return figure.table(self._method(method, figure), level)
 
     def covariance(
         self, y: str, by: Names = None, *, method: str = "model"
@@ -81,7 +84,8 @@ class Result:
         Its diagonal holds the domains' mean square errors, and its sum is that of the
         grand total.
         """
-        return _figures.totals(self._state, y, by).covariance(self._noise(method))
+        figure = _figures.totals(self._state, y, by)
+        return figure.covariance(self._method(method, figure))
 
     def breakdown(
         self, y: str, by: Names = None, *, method: str = "model"
@@ -91,12 +95,75 @@ class Result:
         The columns are (link, source), for y and each imputed variable behind it.
         `slopes` is the error of the slopes, stratum by stratum; `covariance` is what
         strata add by sharing respondents; `units` is the unseen units' own scatter.
+        The robust method adds `bias` to each link, and to a chain the column
+        ``("all", "between links")``, for the correlation of the links' errors.
         """
-        return _figures.totals(self._state, y, by).breakdown(self._noise(method))
+        figure = _figures.totals(self._state, y, by)
+        return figure.breakdown(self._method(method, figure))
 
-    def _noise(self, method: str) -> Callable[[Link], Noise]:
-        choice("method", method, ["model"])
-        return model_noise
+    def means(
+        self, y: str, by: Names = None, *, level: float = 0.95, method: str = "model"
+    ) -> pd.DataFrame:
+        """The mean of y per unit in each domain: as `totals`, with a column `mean`."""
+        figure = _figures.means(self._state, y, by)
+        return figure.table(self._method(method, figure), level)
+
+    def ratios(
+        self,
+        y: str,
+        per: str,
+        by: Names = None,
+        *,
+        level: float = 0.95,
+        method: str = "model",
+    ) -> pd.DataFrame:
+        """The total of y over the total of `per`: as `totals`, with a column `ratio`.
+
+        The error is linearised, so it needs a denominator with a small cv. It includes
+        the correlation that arises where one variable was imputed from the other. A
+        unit counts as imputed if either of its two values was.
+        """
+        figure = _figures.ratios(self._state, y, per, by)
+        separate = max(len(self._state.chain([name])) for name in (y, per))
+        if method == "model" and len(figure.cells.chain) > separate:
+            warn(
+                f"Neither of {y!r} and {per!r} was imputed from the other, so the "
+                "model takes their residuals to be uncorrelated. method='robust' "
+                "estimates their correlation."
+            )
+        return figure.table(self._method(method, figure), level)
+
+    def differences(
+        self,
+        y: str,
+        between: str,
+        first: Hashable,
+        second: Hashable,
+        *,
+        by: Names = None,
+        means: bool = False,
+        level: float = 0.95,
+        method: str = "model",
+    ) -> pd.DataFrame:
+        """One domain's total less another's: as `totals`, with a column `difference`.
+
+        The two domains are those where the column `between` has the labels `first` and
+        `second`. With `by`, they are compared within each of its domains. With
+        ``means=True``, their means are compared and not their totals.
+        """
+        pair = first, second
+        figure = _figures.differences(self._state, y, between, pair, by, means)
+        return figure.table(self._method(method, figure), level)
+
+    def _method(self, method: str, figure: Estimate) -> Method:
+        choice("method", method, ["model", "robust"])
+        chain = figure.cells.chain
+        if method == "model" or not chain:
+            return Method()
+        key = tuple(link.model.y for link in chain)
+        if key not in self._robust:
+            self._robust[key] = Robust(self._state, chain)
+        return self._robust[key]
 
     def __repr__(self) -> str:
         return Summary(self._state, self.totals).text()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -33,12 +34,13 @@ class Tree:
     def sum(self, leaf: Ints, values: Floats) -> Floats:
         """Sum values of units in these leaves over every node above them."""
         by_leaf = sum_by(leaf, values, self.n_leaves)
-        return np.concatenate(
-            [
-                sum_by(nodes - nodes[0], by_leaf, np.ptp(nodes) + 1)
-                for nodes in self.path
-            ]
-        )
+        # The leaves of a node are neighbours, since groups are in the labels' order.
+        above = [np.add.reduceat(by_leaf, first) for first in self._first_leaves]
+        return np.concatenate([*above, by_leaf])
+
+    @cached_property
+    def _first_leaves(self) -> list[Ints]:
+        return [np.flatnonzero(np.diff(nodes, prepend=-1)) for nodes in self.path[:-1]]
 
     def nearest(self, able: Flags) -> Ints:
         """For each node, itself or its nearest ancestor that is able, or the root."""
