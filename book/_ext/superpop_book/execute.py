@@ -101,6 +101,11 @@ def _run_pages(app: Sphinx, env: Any, docnames: list[str]) -> None:
         if (notebook := _read(env, docname)) and not _ran_before(cache, notebook)
     }
 
+    if pages:
+        # On a new machine Matplotlib indexes the fonts, and says so on stderr. Let
+        # that happen here, and not in a page, where it would count as a warning.
+        import matplotlib.font_manager  # noqa: F401
+
     def run(docname: str) -> tuple[str, str | None, float]:
         start = time.perf_counter()
         error = run_notebook(pages[docname], app.config.nb_execution_timeout)
