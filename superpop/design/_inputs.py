@@ -1,5 +1,6 @@
 """Turn what a user passes into clean arrays, or say what is wrong with it."""
 
+from itertools import combinations
 from numbers import Real
 from typing import Any
 
@@ -75,6 +76,22 @@ def auxiliaries(x: ArrayLike | None, length: int) -> tuple[Floats, list[str]]:
     if isinstance(x, pd.Series) and x.name is not None:
         return rows, [str(x.name)]
     return rows, ["x"] if array.ndim == 1 else [f"x{k + 1}" for k in range(len(rows))]
+
+
+def check_order(**columns: Any) -> None:
+    """Rows are matched by position, so labels in another order betray a mix-up."""
+    labelled = [
+        (name, values.index)
+        for name, values in columns.items()
+        if isinstance(values, pd.Series | pd.DataFrame)
+    ]
+    for (one, first), (other, second) in combinations(labelled, 2):
+        same_length = len(first) == len(second)
+        if same_length and not first.equals(second) and first.isin(second).all():
+            raise ValueError(
+                f"{one} and {other} list the same rows in different orders. "
+                "Sort them alike: rows are matched by position."
+            )
 
 
 def count(value: Any, name: str) -> int:

@@ -18,6 +18,7 @@ def population(design: Design, y: Any, x: Any, q: Any) -> tuple[Units, list[str]
         raise ValueError(
             "design must be a sampling design, such as SimpleRandom(N, n)."
         )
+    _inputs.check_order(y=y, x=x, q=q)
     rows, names = _inputs.auxiliaries(x, design.N)
     units = Units(
         y=_inputs.column(y, "y", design.N)[None],
@@ -35,6 +36,7 @@ def sample(
     y: Any, x: Any, inclusion: Any, fixed_size: bool, joint: Any, strata: Any, q: Any
 ) -> tuple[Units, list[str]]:
     """One sample, and the names of x."""
+    _inputs.check_order(y=y, x=x, inclusion=inclusion, strata=strata, q=q)
     values = _inputs.column(y, "y")
     size = len(values)
     if size == 0:

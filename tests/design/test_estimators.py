@@ -236,3 +236,11 @@ def test_a_stratum_with_one_sampled_unit_is_refused():
         estimate(sd.GREG(), design, s)
     with pytest.raises(ValueError, match="Stratum 'b' has only one unit"):
         estimate(sd.GREG(), design, s, joint=None, strata=strata[s])
+
+
+def test_rows_in_different_orders_are_refused():
+    y, x = pd.Series(Y), pd.DataFrame(X)
+    with pytest.raises(ValueError, match="y and x list the same rows"):
+        sd.GREG().approximate_variance(DESIGNS[0], y, x[::-1])
+    with pytest.raises(ValueError, match="y and inclusion list the same rows"):
+        sd.HorvitzThompson().estimate(y, inclusion=1 / y[::-1], fixed_size=True)
