@@ -1,4 +1,4 @@
-"""The error of a borrowed slope: strata differ, by a variance estimated by moments.
+"""The error of a borrowed slope: strata differ, by the variances of `_spread`.
 
 Under a fit h, stratum k has the slope β + δ_k d with δ_k random, where d is the
 sandwich's direction. The fit estimates β + Σ f_k δ_k d, with f_k the stratum's share
@@ -9,29 +9,18 @@ of B. So a sum with U_k = Σ a x'd in stratum k, and U in all, is out by
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ._cells import Cells
 from ._columns import Floats, Ints, warn
-from ._fit import correlation, dot, quotient
+from ._fit import correlation, dot
 from ._groups import Groups, sum_by
 from ._sandwich import Sandwich
+from ._spread import Spread, spreads
 from ._strata import Tree
 from ._sweep import Exposure
 from ._term import Term
-
-
-@dataclass(frozen=True)
-class _Spread:
-    """How the strata of one level differ under the fits of a higher one."""
-
-    variance: Floats  # (strata,) the expected δ_k²
-    share: Floats  # (strata,) f_k
-    deviation: Floats  # (strata,) the sample's δ_k, scaled to equal noise
-    df: Floats  # (nodes,) for each fit
-    in_residuals: Floats  # (nodes,) what δ adds to var Σ w r over a fit's users
 
 
 class Between:
@@ -45,10 +34,10 @@ class Between:
         self._layers = []
         hosts = np.concatenate(list(self._host.values()))
         for top in np.unique(tree.level[hosts[hosts >= 0]]):
-            by_link = [_spreads(tree, each, top) for each in sandwiches]
-            for level, spreads in enumerate(zip(*by_link, strict=True), start=top + 1):
-                self._layers.append((top, level, *_joint(tree, top, level, spreads)))
-                for y, spread in zip(self._sandwiches, spreads, strict=True):
+            by_link = [spreads(tree, each, top) for each in sandwiches]
+            for level, layer in enumerate(zip(*by_link, strict=True), start=top + 1):
+                self._layers.append((top, level, *_joint(tree, layer)))
+                for y, spread in zip(self._sandwiches, layer, strict=True):
                     self.in_residuals[y] += spread.in_residuals
 
     def terms(
@@ -91,66 +80,16 @@ def _hosts(tree: Tree, sandwich: Sandwich) -> Ints:
     return np.where(comparable[0] & (fits.donor != leaves), host, -1)
 
 
-def _strata(tree: Tree, top: int, level: int) -> tuple[Ints, Ints]:
-    """The nodes of a level, and the node above each at the level `top`."""
-    above = np.zeros(tree.n_nodes, dtype=np.intp)
-    above[tree.path[level]] = tree.path[top]
-    nodes = np.flatnonzero(tree.level == level)
-    return nodes, above[nodes]
-
-
-def _spreads(tree: Tree, sandwich: Sandwich, top: int) -> Iterator[_Spread]:
-    """Estimate var δ at each level below `top`, from products of two residuals.
-
-    Two units of a stratum share δ and nothing else, so their product needs no model
-    for the variance, and one outlier cannot pass for a difference between strata.
-    """
-    sample, fits, size = sandwich.link.sample, sandwich.link.fits, tree.n_nodes
-    node = tree.path[top].take(sample.leaf)
-    z = dot(sample.x, sandwich.direction.take(node, axis=0))
-    wz = sample.w * z
-    weight = wz / sample.c
-    t, b = weight * sample.residuals(fits.slope, node), weight * z  # t ≈ b δ + noise
-    tt = t**2
-    per_unit = t, tt, b, b**2, b * tt, wz * (sandwich.donor == node)
-    sums = np.array([tree.sum(sample.leaf, each) for each in per_unit])
-    explained = np.zeros(size)
-    for level in range(top + 1, len(tree.path)):
-        k, h = _strata(tree, top, level)
-        t_k, tt_k, b_k, bb_k, btt_k, users_k = sums.take(k, axis=1)
-        _, tt_h, b_h, _, _, users_h = sums.take(h, axis=1)
-        share, noise = quotient(b_k, b_h), quotient(tt_h, b_h)
-        informs = fits.n[k] > 1
-        pairs = informs * (b_k**2 - bb_k)
-        # Fitting β makes residuals negatively correlated: put that back.
-        fitted = quotient(2 * (b_k * tt_k - btt_k) - pairs * noise, b_h)
-        seen = informs * (t_k**2 - tt_k + fitted)
-        expected = pairs * (1 - 2 * share + sum_by(h, share**2, size)[h])
-        moments = [sum_by(h, quotient(each, b_k), size) for each in (seen, expected)]
-        df = sum_by(h, informs.astype(float), size) - 1
-        # This level adds what the levels above it have not explained.
-        added = np.maximum(quotient(*moments) * (df > 0) - explained, 0)
-        explained += added
-        # A stratum's own respondents say something about its own δ.
-        trust = quotient(added[h] * b_k, explained[h] * b_k + noise)
-        variance = (trust * quotient(t_k, b_k)) ** 2 + (1 - trust) * added[h]
-        in_residuals = sum_by(h, variance * (users_k - share * users_h) ** 2, size)
-        deviation = quotient(t_k, np.sqrt(b_k))
-        yield _Spread(variance, share, deviation, np.maximum(df, 1), in_residuals)
-
-
-def _joint(
-    tree: Tree, top: int, level: int, spreads: Sequence[_Spread]
-) -> tuple[Floats, Floats, Floats]:
+def _joint(tree: Tree, layer: Sequence[Spread]) -> tuple[Floats, Floats, Floats]:
     """A term's own, upward and df, for ξ = δ_k in a stratum and -Σ f δ in its fit."""
-    k, h = _strata(tree, top, level)
-    sd = np.sqrt([spread.variance for spread in spreads]).T
-    share = np.array([spread.share for spread in spreads]).T
-    deviation = np.array([spread.deviation for spread in spreads]).T
+    k, h = layer[0].stratum, layer[0].fit
+    sd = np.sqrt([spread.variance for spread in layer]).T
+    share = np.array([spread.share for spread in layer]).T
+    deviation = np.array([spread.deviation for spread in layer]).T
     together = sum_by(h, deviation[:, :, None] * deviation[:, None, :], h.max() + 1)
     covariance = sd[:, :, None] * correlation(together)[h] * sd[:, None, :]
     shared = covariance * share[:, None, :]
     own = sum_by(h, share[:, :, None] * shared, tree.n_nodes)
     upward = np.zeros_like(own)
     own[k], upward[k] = covariance, -shared
-    return own, upward, np.max([spread.df for spread in spreads], axis=0)
+    return own, upward, np.max([spread.df for spread in layer], axis=0)

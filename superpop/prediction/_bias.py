@@ -24,9 +24,12 @@ class Bias:
 
     def __init__(self, state: State, sandwich: Sandwich, from_strata: Floats) -> None:
         tree, link = state.tree, sandwich.link
-        size = state.values[link.model._scale]
-        self._size = np.abs(size) if (size < 0).any() else size
-        self._offset = _offset(sandwich, self._size[link.sample.rows], from_strata)
+        # The bias is shared out in proportion to the units' size.
+        self._size, sampled = link.c, link.sample.c
+        if link.model._scale is not None and link.model.power != 1:
+            self._size = np.abs(state.values[link.model._scale])
+            sampled = self._size.take(link.sample.rows)
+        self._offset = _offset(sandwich, sampled, from_strata)
         rows = link.zero_scale
         leaf = tree.leaf[rows]
         x = np.array([state.values[name][rows] for name in link.model._design]).T

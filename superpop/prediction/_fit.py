@@ -50,11 +50,15 @@ class Fits:
 
 def dot(left: Floats, right: Floats) -> Floats:
     """Row by row inner products of two (n, p) arrays."""
+    if left.shape[1] == 1:  # the usual case, and much quicker without einsum
+        return left[:, 0] * right[:, 0]
     return np.einsum("ij,ij->i", left, right)
 
 
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Row by row products of (n, p, p) matrices and (n, p) vectors."""
+    if vectors.shape[1] == 1:
+        return matrices[:, 0] * vectors
     return np.einsum("ijk,ik->ij", matrices, vectors)
 
 
