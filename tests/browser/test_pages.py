@@ -1,5 +1,6 @@
 """Every page, opened from disk with no network, on a desktop and on a phone."""
 
+import re
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -46,6 +47,14 @@ def test_page_has_no_faults(visit, path):
 def test_links_lead_somewhere(path):
     links = {node["href"] for node in parse(path).select("a[href]")}
     assert [link for link in links if is_broken(link, path)] == []
+
+
+@pytest.mark.parametrize("device", ["desktop"])
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_formula_sheet_prints_on_one_page(visit, paper):
+    page = visit(SITE / "book/reference/formulas.html")
+    assert page.locator(".formula").count() > 0
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1
 
 
 @pytest.mark.parametrize("device", ["phone"])

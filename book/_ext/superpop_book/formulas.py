@@ -12,7 +12,8 @@ def _entry(check: Check, links: Links) -> str:
     name = links.to(check, check.title or check.equations[0][1], check.detail)
     cited = ", ".join(f"{s} {number}" for s, number in check.equations if s != "book")
     return (
-        f'<div class="formula"><p>{name} <small>{html.escape(cited)}</small></p>'
+        f'<div class="formula"><p data-chapter="{links.chapter(check.page)}">'
+        f"{name} <small>{html.escape(cited)}</small></p>"
         f'<div class="math">\\[{html.escape(check.formula or "")}\\]</div></div>'
     )
 
