@@ -143,11 +143,14 @@ def approximate(claim: str, estimates: Any, formula: Any, *, note: str = "") -> 
     report("approximate", claim, f"{note}: {detail}" if note else detail, how)
 
 
-def refuted(claim: str, truth: Any, printed: Any, *, note: str = "") -> None:
+def refuted(
+    claim: str, truth: Any, printed: Any, *, note: str = "", beyond: float = _AGREEMENT
+) -> None:
     """Check that a formula, as printed, is wrong. The ledger then says "corrected".
 
     The truth is an expression, and then a counter-example must exist; or a Monte
-    Carlo estimate, more than 4 standard errors away; or exact numbers.
+    Carlo estimate, more than 4 standard errors away; or numbers, whose relative gap
+    must pass `beyond`. Set that to the most that rounding could explain.
     """
     if isinstance(truth, Estimate | Mapping):
         cases, how = _cases(truth, printed), "simulated"
@@ -164,7 +167,7 @@ def refuted(claim: str, truth: Any, printed: Any, *, note: str = "") -> None:
             else ""
         )
     else:
-        wrong, how = _relative_gap(claim, truth, printed) > _AGREEMENT, "computed"
+        wrong, how = _relative_gap(claim, truth, printed) > beyond, "computed"
         pairs = zip(np.ravel(printed), np.ravel(truth), strict=True)
         detail = "; ".join(f"printed {p:.4g}, found {t:.4g}" for p, t in pairs)
     if not wrong:

@@ -81,3 +81,8 @@ def test_an_approximation_reports_its_gap(capsys):
 def test_claims_name_their_equations():
     found = equations("NK 5, 6; M V(Y1); Mean, plain")
     assert found == [["NK", "5"], ["NK", "6"], ["M", "V(Y1)"], ["book", "Mean, plain"]]
+
+
+def test_rounding_refutes_nothing():
+    with pytest.raises(CheckFailed):
+        refuted("c", 5.22, 5.26, beyond=0.05)
