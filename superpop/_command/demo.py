@@ -11,14 +11,14 @@ from superpop._command import arguments, estimate, tables
 _COMMAND = """\
 superpop estimate register.csv --sample answers.csv --id INS \\
     --model TaxableIncome=Tot04 --model Totaltaxation=TaxableIncome \\
-    --weights weight --strata Province --by Province"""
+    --weights weight --strata Province --by Province --method robust"""
 _ASKED = ["TaxableIncome", "Totaltaxation"]
 _LARGEST, _DRAWN = 18, 114  # 3% of the municipalities, and 20% of the rest
 _STORY = f"""\
 The register lists Belgium's municipalities and their inhabitants (source:
-Statbel). We ask the {_LARGEST} largest, and {_DRAWN} others at random, for their
-taxable income and their tax. The largest get weight 0, so that they speak only
-for themselves. Inhabitants predict income, and income predicts tax:
+Statbel). We ask the {_LARGEST} largest, and {_DRAWN} others at random, for
+their taxable income and tax. The largest get weight 0, so that they speak
+only for themselves. Inhabitants predict income, and income predicts tax:
 
 {_COMMAND}
 

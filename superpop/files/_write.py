@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
-from pandas.api.types import infer_dtype
+from pandas.api.types import infer_dtype, is_scalar
 from tqdm import tqdm
 
 from superpop.files._codes import to_codes
@@ -93,11 +93,10 @@ def write_delimited(table: pd.DataFrame, file: TextIO, delimiter: str = ",") -> 
     table = table.copy(deep=False)
     guarded = [name for name in table.columns if _is_formula(name)]
     for name in table.columns:
-        if table[name].dtype.kind == "O":
+        if risky := list(filter(_is_formula, _texts(table[name]))):
             cells = table[name].astype(object)
-            if risky := [cell for cell in cells.unique() if _is_formula(cell)]:
-                table[name] = cells.mask(cells.isin(risky), "'" + cells.astype(str))
-                guarded += risky
+            table[name] = cells.map(lambda c: f"'{c}" if _is_formula(c) else c)
+            guarded += risky
     if guarded:
         warn(
             f"an apostrophe was put before {first_few(guarded, 3)}, so that no "
@@ -105,6 +104,12 @@ def write_delimited(table: pd.DataFrame, file: TextIO, delimiter: str = ",") -> 
         )
     header = [f"'{name}" if _is_formula(name) else str(name) for name in table.columns]
     table.to_csv(file, sep=delimiter, header=header, index=False, lineterminator="\n")
+
+
+def _texts(column: pd.Series) -> list[str]:
+    """Give the distinct pieces of text in a column of any type."""
+    cells = column.tolist() if column.dtype.kind == "O" else []
+    return list({cell: None for cell in cells if isinstance(cell, str)})
 
 
 def _is_formula(cell: object) -> bool:
@@ -118,7 +123,7 @@ def _draft(table: pd.DataFrame, path: Path) -> None:
     elif suffix == ".parquet":
         # A workbook's column can mix text and numbers; Parquet's cannot.
         mixed = [
-            n for n in table if infer_dtype(table[n]) in ("mixed", "mixed-integer")
+            n for n in table if "mixed" in infer_dtype(table[n]) and _texts(table[n])
         ]
         table = table.assign(**{str(name): to_codes(table[name]) for name in mixed})
         table.to_parquet(path, index=False)
@@ -132,8 +137,7 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
     if len(table) > _EXCEL_ROWS:
         raise ValueError(f"{path.name}: {len(table):,} rows overfill a sheet; {remedy}")
     for name in table.columns:
-        text = table[name].dropna().unique() if table[name].dtype.kind == "O" else ()
-        for cell in map(str, [name, *text]):
+        for cell in [str(name), *_texts(table[name])]:
             if len(cell) > _EXCEL_CHARACTERS or _CONTROL.search(cell):
                 raise ValueError(
                     f"{path.name}: a sheet cannot hold {cell[:40]!r} in column "
@@ -144,6 +148,7 @@ def _write_excel(table: pd.DataFrame, path: Path) -> None:
     sheet = book.create_sheet("superpop")
 
     def stored(value: object) -> object:
+        value = value if is_scalar(value) else str(value)
         if value is None or value is pd.NA or value != value:
             return None
         too_long = isinstance(value, int) and abs(value) >= 10**15

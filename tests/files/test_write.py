@@ -43,6 +43,14 @@ def test_csv_guards_formulas_and_nothing_else(tmp_path, dtype):
     assert table["=name"].tolist() == RISKY + HARMLESS
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet"])
+def test_lists_and_time_zones_do_not_stop_the_writing(tmp_path, suffix):
+    when = pd.Timestamp("2024-05-01", tz="UTC")
+    table = pd.DataFrame({"tags": [[1, 2], None], "when": when, "y": [1, 2]})
+    files.write(table, tmp_path / f"a{suffix}")
+    assert files.read(tmp_path / f"a{suffix}", "y")["y"].tolist() == [1, 2]
+
+
 def test_parquet_takes_a_column_of_mixed_types(tmp_path):
     files.write(pd.DataFrame({"code": [1, "1a"]}), tmp_path / "a.parquet")
     assert pd.read_parquet(tmp_path / "a.parquet")["code"].tolist() == ["1", "1a"]
