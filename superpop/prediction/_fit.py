@@ -84,6 +84,19 @@ def cross_products(tree: Tree, sample: Sample, factor: Floats) -> Floats:
     return sums
 
 
+def leverages(sample: Sample, fits: Fits, node: Ints) -> tuple[Floats, Floats]:
+    """Each unit's leverage h in the node given for it, and var r / (c σ²) there."""
+
+    def form(matrices: Floats) -> Floats:
+        return dot(sample.x, times(matrices.take(node, axis=0), sample.x)) / sample.c
+
+    leverage = sample.w * form(fits.inverse)
+    kept = 1 - leverage
+    if (sample.w != 1).any():
+        kept += form(fits.inverse @ fits.A @ fits.inverse) - leverage
+    return leverage, kept
+
+
 def pseudo_inverse(B: Floats, n: Floats) -> tuple[Floats, Ints]:
     """Moore-Penrose inverses and ranks, with each x scaled to length 1.
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ._columns import Floats
-from ._fit import cross_products, dot, quotient, times
+from ._fit import cross_products, dot, leverages, quotient, times
 from ._groups import sum_by
 from ._link import Link
 from ._strata import Tree
@@ -69,15 +69,7 @@ class Sandwich:
     def _adjusted(self) -> Floats:
         """Residuals from each unit's own fit, scaled to the model's variance c σ²."""
         sample, fits = self.link.sample, self.link.fits
-
-        def form(matrices: Floats) -> Floats:
-            lever = times(matrices.take(self.donor, axis=0), sample.x)
-            return dot(sample.x, lever) / sample.c
-
-        leverage = sample.w * form(fits.inverse)
-        kept = 1 - leverage  # var r / (c σ²)
-        if (sample.w != 1).any():
-            kept += form(fits.inverse @ fits.A @ fits.inverse) - leverage
+        _, kept = leverages(sample, fits, self.donor)
         # A unit that has a coefficient to itself leaves no residual to go by.
         exact = np.flatnonzero(kept < 1e-9)
         kept[exact] = 1
