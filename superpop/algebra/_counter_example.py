@@ -67,7 +67,7 @@ def counter_example(left: sympy.Expr, right: sympy.Expr) -> CounterExample | Non
         except (ValueError, TypeError):
             continue
         if abs(a - b) > 1e-6 * max(abs(a), abs(b), 1e-6):
-            return CounterExample(data, values, float(a), float(b))
+            return CounterExample(data, values, float(a) + 0.0, float(b) + 0.0)
     return None
 
 
@@ -82,7 +82,7 @@ def _small_case(exprs: sympy.Tuple, rng: np.random.Generator) -> tuple[Any, Any]
     for symbol in by_name(exprs.free_symbols | counts):
         if not isinstance(symbol, Unit):
             # A capital counts a population, which must outnumber its sample.
-            low = 5 if symbol in counts and symbol.name[0].isupper() else 2
+            low = 5 if symbol.name[0] == "N" or symbol.name.isupper() else 2
             values[symbol] = int(rng.integers(low, low + 2))
     for symbol in by_name(free_units(exprs)):
         values[symbol] = _column(symbol, 1, rng)[0]

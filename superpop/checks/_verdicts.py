@@ -89,21 +89,18 @@ def simulated(
         _require_precision(claim, name, estimate, value if scale is None else scale)
         if not _distance(estimate, value) <= _STANDARD_ERRORS:
             raise CheckFailed(
-                f"{claim} ({name}): the formula gives {value:.6g} but the simulation "
-                f"{estimate.value:.6g}, {_distance(estimate, value):.1f} standard "
-                "errors away."
+                f"{claim} ({name or 'one run'}): the formula gives {value:.6g} but "
+                f"the simulation {estimate.value:.6g}, "
+                f"{_distance(estimate, value):.1f} standard errors away."
             )
     if scale is None:
         listed = _listed({name: f"{e.value / v:.3f}" for name, (e, v) in cases.items()})
         se = max(e.se / abs(v) for e, v in cases.values())
-        detail = f"simulation ÷ formula = {listed}; standard error {_up(se)}"
+        detail = f"run ÷ formula: {listed}; s.e. {_up(se)}"
     else:
         gaps = {name: f"{(e.value - v) / scale:+.3f}" for name, (e, v) in cases.items()}
         se = max(e.se for e, _ in cases.values()) / abs(scale)
-        detail = (
-            f"(simulation − formula) ÷ {scale:.3g} = {_listed(gaps)}; "
-            f"standard error {_up(se)}"
-        )
+        detail = f"(run − formula) ÷ {scale:.3g}: {_listed(gaps)}; s.e. {_up(se)}"
     report("simulated", claim, detail, "simulated")
 
 
@@ -119,10 +116,12 @@ def computed(claim: str, formula: Any, package: Any, *, note: str = "") -> None:
         )
     size = np.size(formula)
     values = (
-        f"both give {np.ravel(formula)[0]:.7g}" if size == 1 else f"{size} values agree"
+        f"both give {np.ravel(formula)[0]:.9g}"
+        if size == 1
+        else f"{size} values agree"
     )
     detail = note or "formula against package"
-    report("computed", claim, f"{detail}: {values}, to nine digits", "computed")
+    report("computed", claim, f"{detail}: {values}", "computed")
 
 
 def approximate(claim: str, estimates: Any, formula: Any, *, note: str = "") -> None:
@@ -136,9 +135,7 @@ def approximate(claim: str, estimates: Any, formula: Any, *, note: str = "") -> 
         _require_precision(claim, name, truth, truth.value)
     ratios = _listed({name: f"{v / e.value:.3f}" for name, (e, v) in cases.items()})
     se = max(e.se / abs(e.value) for e, _ in cases.values())
-    detail = f"formula ÷ truth = {ratios}" + (
-        f"; standard error {_up(se)}" if se else ""
-    )
+    detail = f"formula ÷ truth = {ratios}" + (f"; s.e. {_up(se)}" if se else "")
     how = "simulated" if se else "computed"
     report("approximate", claim, f"{note}: {detail}" if note else detail, how)
 
@@ -239,9 +236,7 @@ def _relative_gap(claim: str, left: Any, right: Any) -> float:
 
 
 def _listed(texts: dict[str, str]) -> str:
-    return ", ".join(
-        f"{text} ({name})" if name else text for name, text in texts.items()
-    )
+    return ", ".join(f"{text} {name}".strip() for name, text in texts.items())
 
 
 def _up(se: float) -> str:
