@@ -87,18 +87,30 @@ def absorb_sign(product: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
     """A product's number and factors, with -(p - 1) turned into (1 - p)."""
     number, rest = product.as_coeff_Mul()
     factors = list(sympy.Mul.make_args(rest))
+    for position, factor in enumerate(factors):
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer and _is_count(-base):
+            factors[position], number = (-base) ** power, number * (-1) ** power
     differences = [
         f
         for f in factors
-        # n - 1 is a count, and stays the right way round.
-        if f.is_Add
-        and any(map(_is_negative, f.args))
-        and (indices(f) or -1 not in f.args)
+        if f.is_Add and any(map(_is_negative, f.args)) and not _is_count(f)
     ]
     if number.is_negative and differences:
         turned = min(differences, key=_size)
         factors[factors.index(turned)], number = -turned, -number
     return number, factors
+
+
+def _is_count(difference: sympy.Expr) -> bool:
+    """Whether it reads like n - 1 or N - n, which must stay that way round."""
+    added, taken = sympy.sift(
+        difference.args, lambda t: not _is_negative(t), binary=True
+    )
+    if len(added) != 1 or not added[0].is_Symbol:
+        return False
+    name = added[0].name
+    return name[0] == "N" or (name[0] in "nm" and all(t.is_number for t in taken))
 
 
 def _is_sum(factor: sympy.Expr) -> bool:
@@ -126,6 +138,7 @@ def _factor_place(factor: sympy.Expr) -> tuple[Any, ...]:
         name in ("e", "r"),
         name.startswith("hat"),
         isinstance(base, Named) and not indices(base),
+        len(base.args) if base.is_Add else 0,
         name,
         indices(base),
     )

@@ -15,7 +15,7 @@ from superpop.algebra import (
     units,
 )
 
-n, b, sigma = sympy.symbols("n b sigma")
+n, N, b, sigma = sympy.symbols("n N b sigma")
 x, y, pi, cx = units("x y pi c^x")
 s = Set("s", n)
 r = named("r", y - b * x)
@@ -36,6 +36,8 @@ r = named("r", y - b * x)
         (PairTotal(Pair("pi") * at_j(r), s), r"\sum_{i \ne j \in s} \pi_{ij}\,r_{j}"),
         (named(r"\hat\beta", Total(y, s)) ** 2, r"\hat\beta^{2}"),
         ([n, -b], "n - b"),
+        ((n - N) * (n + 1 - N), r"\left(N - n\right)\,\left(N - n - 1\right)"),
+        (sympy.Mul(-1, n - 1, b), r"- b\,\left(n - 1\right)"),
         (tidy(Total(y, Sample("t", s))), r"\sum_{t} y_{i}"),
     ],
 )
