@@ -9,8 +9,10 @@ import pandas as pd
 from . import _figures
 from ._cells import State
 from ._columns import Names, choice, warn
+from ._diagnostics import diagnose
 from ._estimate import Estimate
 from ._method import Method
+from ._power import estimate_power
 from ._report import Summary, fits_table
 from ._robust import Robust
 
@@ -154,6 +156,66 @@ class Result:
         pair = first, second
         figure = _figures.differences(self._state, y, between, pair, by, means)
         return figure.table(self._method(method, figure), level)
+
+    def diagnostics(
+        self, y: str, *, total: str | None = None, cutoff: float = 3.0
+    ) -> pd.DataFrame:
+        """What would change without each respondent, in closed form.
+
+        Each figure equals that of a refit with this one unit at weight 0, in which
+        every stratum uses the same fit as now and no c changes.
+
+        Parameters
+        ----------
+        y : str
+            The variable whose model is examined.
+        total : str, optional
+            The variable whose grand total is watched: y, or one imputed from it.
+        cutoff : float, default 3
+            The size of studentised residual beyond which a unit is an outlier.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit with y and x observed, under the register's index.
+            `observed`, `fitted`, `residual` and `leverage` refer to the fit that its
+            stratum uses. `studentised` is its distance from the other units' fit, in
+            standard errors; a unit with c = 0 is held to the fit's smallest c.
+            `on_slope` (with several terms, ``on_slope_<term>``) and `on_total` are the
+            figure with the unit less that without it. `influential` marks a move of
+            the slopes by over one standard error. `weight` is the unit's weight, or 0
+            for an `outlier`: assign it to the register, and name it in the model.
+
+        Examples
+        --------
+        >>> import superpop as sp
+        >>> register = pd.DataFrame({
+        ...     "x": [10, 20, 30, 40, 50, 60], "y": [11, 19, 90, 42, 48, None]
+        ... })
+        >>> found = sp.impute(register, sp.Model("y", "x")).diagnostics("y")
+        >>> found.loc[found["outlier"], ["leverage", "on_slope", "on_total"]]
+           leverage  on_slope  on_total
+        2       0.2       0.4      24.0
+        >>> register["w"] = found["weight"]
+        >>> refitted = sp.impute(register, sp.Model("y", "x", weights="w"))
+        >>> refitted.data["y"].round().tolist()
+        [11.0, 19.0, 90.0, 42.0, 48.0, 60.0]
+        """
+        return diagnose(self._state, y, total, cutoff)
+
+    def estimate_power(
+        self, y: str, by: Names = None, *, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Estimate the `power` of the model for y from its residuals.
+
+        A row for each domain has `power`, `se`, `lower`, `upper` and `n`, the number
+        of respondents behind it. They are pooled by the fit that they use, and each
+        pool gets its own slopes and σ². Units of weight 0 or scale 0 are left out, and
+        the others count equally. The pools are refitted until the estimate settles, so
+        the model's present power does not matter. The interval is approximate: see
+        the chapter on the wrong variance for its measured coverage.
+        """
+        return estimate_power(self._state, y, by, level)
 
     def _method(self, method: str, figure: Estimate) -> Method:
         choice("method", method, ["model", "robust"])
