@@ -1,5 +1,6 @@
-"""Figures: one style for Matplotlib, and curves with sliders for the browser."""
+"""Figures: one style, pictures of a result, and curves with sliders."""
 
+from superpop.plots._results import fit, intervals, residuals
 from superpop.plots._sliders import Range, sliders
 from superpop.plots._style import (
     BLUE,
@@ -23,6 +24,9 @@ __all__ = [
     "ORANGE",
     "PURPLE",
     "Range",
+    "fit",
+    "intervals",
+    "residuals",
     "sliders",
     "use_style",
 ]
