@@ -138,18 +138,19 @@ def _check_layout(sample: pd.DataFrame, targets: list[str], ratio: bool) -> None
 
 def _sorted_rows(index: pd.Index, x: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The positions of the rows that have an x, by x, then weight, then label."""
-    known = np.count_nonzero(~np.isnan(x))  # NaN sorts last
-    rows = np.argsort(x)[:known]
-    if np.diff(x[rows]).all():
-        return rows
+    known = np.sort(x[~np.isnan(x)])
+    if np.diff(known).all():  # no ties to break
+        return np.argsort(x)[: len(known)]  # NaN sorts last
     try:
         rows = index.argsort()
     except TypeError:  # labels of mixed types
         rows = index.map(repr).argsort()
+    rows = rows[~np.isnan(x)[rows]]
     for key in (weights, x):
-        ranks, _ = pd.factorize(key, sort=True, use_na_sentinel=False)
-        rows = rows[stable_order(ranks[rows])]
-    return rows[:known]
+        ranks, distinct = pd.factorize(key[rows], sort=True)
+        if len(distinct) > 1:
+            rows = rows[stable_order(ranks)]
+    return rows
 
 
 def _match(
