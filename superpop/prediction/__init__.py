@@ -6,7 +6,7 @@ a `_link`, which `_fit` fits in all strata at once. A `_result` reduces the regi
 finds how much of each link's error is in that sum. A `_method` gives those errors
 their variances, each as a `_term`, and `_estimate` adds them up. The `_robust` method
 is made of the `_sandwich`, the `_spread` of slopes `_between` strata, and the `_bias`
-that residuals show.
+that residuals show. `_diagnostics` and `_power` examine the fits.
 """
 
 from ._impute import impute, stratum_weights

@@ -104,22 +104,31 @@ class Robust(Method):
         if name is None or name not in self._state.links or power <= 1:
             return link.c
         source = self._state.links[name]
-        shrinkage = self._sandwich(source).shrinkage[source.fits.donor]
-        square = source.values**2
-        mean_square = square * shrinkage[self._state.tree.leaf] + self._variance(source)
-        # Exact at powers 1 and 2, and bounded near x̂ = 0 at any other.
-        exponent = min(power - 1, power / 2)
-        expected = mean_square**exponent * square ** (power / 2 - exponent)
-        return np.where(source.imputed, expected, link.c)
+        expected = self._by_unit(source, self._sandwich(source).shrinkage)
+        expected *= source.values
+        expected *= source.values
+        expected += self._variance(source)
+        if power != 2:  # exact at powers 1 and 2, and bounded near x̂ = 0 at any other
+            exponent = min(power - 1, power / 2)
+            expected **= exponent
+            expected *= np.abs(source.values) ** (power - 2 * exponent)
+        known = np.flatnonzero(~source.imputed)
+        expected[known] = link.c[known]
+        return expected
 
     def _variance(self, link: Link) -> Floats:
         """Each unit's variance of y, given what was observed for it."""
-        donor = link.fits.donor[self._state.tree.leaf]
-        variance = self._expected_c(link) * self._sandwich(link).sigma2[donor]
+        variance = self._by_unit(link, self._sandwich(link).sigma2)
+        variance *= self._expected_c(link)
         for name, slope in zip(link.model._design, self.slope(link).T, strict=True):
             if name is not None and name in self._state.links:
-                variance += slope[donor] ** 2 * self._variance(self._state.links[name])
-        return np.where(link.imputed, variance, 0)
+                earlier = self._variance(self._state.links[name])
+                variance += self._by_unit(link, slope**2) * earlier
+        variance[~link.imputed] = 0
+        return variance
+
+    def _by_unit(self, link: Link, by_node: Floats) -> Floats:
+        return by_node[link.fits.donor].take(self._state.tree.leaf)
 
     def _sandwich(self, link: Link) -> Sandwich:
         # A scale's own model need not be part of the chain.

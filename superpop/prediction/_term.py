@@ -88,7 +88,7 @@ class Term:
                 self._matrix(self._domain[pair], ancestor, self._upward[pair]) @ load
             )
             matrix = matrix + nested + nested.T
-        return matrix + sparse.diags_array(self.scatter())
+        return matrix + sparse.dia_array(([self.scatter()], [0]), shape=matrix.shape)
 
     def _pull(self, matrices: Floats) -> Floats:
         """load' M for each pair."""

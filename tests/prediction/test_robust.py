@@ -21,7 +21,8 @@ def stacked(runs, **columns):
 
 
 def test_sandwich_equals_the_hat_matrix_formula():
-    register = random_register(11).query("w > 0")
+    # The curve gives the residuals a bias to show.
+    register = random_register(11).query("w > 0").eval("y = y + z**2")
     model = sp.Model("y", ["z", "staff"], power=2, intercept=True, weights="w")
     seen, unseen = register.dropna(subset="y"), register[register.y.isna()]
     x = np.column_stack([np.ones(len(seen)), seen.z, seen.staff])
@@ -36,7 +37,8 @@ def test_sandwich_equals_the_hat_matrix_formula():
 
     to_sum = w @ to_residual
     kept = 1 - to_sum**2 @ v / (to_sum @ y) ** 2
-    bias = max(kept, 0) * (to_sum @ y) * unseen.z.sum() / (w @ seen.z)
+    assert 0 < kept < 1
+    bias = kept * (to_sum @ y) * unseen.z.sum() / (w @ seen.z)
     assert parts["bias"] == pytest.approx(bias**2)
 
 
