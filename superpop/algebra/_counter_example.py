@@ -14,7 +14,7 @@ from ._printing import latex
 from ._sets import Indicator, Sample, Set
 from ._terms import Expectation, Pair, Summed, Unit, free_units, indices
 
-_TRIES = 12
+_TRIES = 40
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class CounterExample:
 
     def _lines(self, write: Any, words: str) -> list[str]:
         constants = [f"{write(k)} = {_numbers(v)}" for k, v in self.values.items()]
-        lines = [words % "For example, with " + ", ".join(constants)]
+        opening = "For example, with " if constants else "For example,"
+        lines = [words % opening + ", ".join(constants)]
         for over, columns in self.data.items():
             listed = [f"{write(k)} = {_numbers(v)}" for k, v in columns.items()]
             lines += [words % "in " + f"{write(over)}: " + ", ".join(listed)] * bool(
@@ -58,9 +59,13 @@ def counter_example(left: sympy.Expr, right: sympy.Expr) -> CounterExample | Non
     if both.has(Expectation):
         return None
     rng = np.random.default_rng(0)
-    for _ in range(_TRIES):
+    for attempt in range(_TRIES):
         try:
             data, values = _small_case(both, rng)
+            if attempt:
+                _redraw_samples(data, rng)
+            if not _sizes_hold(both, data, values):
+                continue
             a, b = (
                 evaluate(expand_totals(side), data, values) for side in (left, right)
             )
@@ -83,7 +88,7 @@ def _small_case(exprs: sympy.Tuple, rng: np.random.Generator) -> tuple[Any, Any]
         if not isinstance(symbol, Unit):
             # A capital counts a population, which must outnumber its sample.
             low = 5 if symbol.name[0] == "N" or symbol.name.isupper() else 2
-            values[symbol] = int(rng.integers(low, low + 2))
+            values[symbol] = _sign(symbol) * int(rng.integers(low, low + 2))
     for symbol in by_name(free_units(exprs)):
         values[symbol] = _column(symbol, 1, rng)[0]
     data: dict[Set, dict[Any, list[float]]] = {}
@@ -102,6 +107,39 @@ def _small_case(exprs: sympy.Tuple, rng: np.random.Generator) -> tuple[Any, Any]
     return data, values
 
 
+def _redraw_samples(data: dict[Set, Any], rng: np.random.Generator) -> None:
+    """Move the samples about, so that two of them can differ."""
+    for columns in data.values():
+        for symbol, column in columns.items():
+            if isinstance(symbol, Indicator):
+                is_sized = symbol.sample.size is not None
+                if is_sized and len(symbol.sample._leaves) == 1:
+                    columns[symbol] = rng.permutation(column).tolist()
+                else:
+                    columns[symbol] = rng.integers(0, 2, len(column)).tolist()
+
+
+def _sizes_hold(exprs: sympy.Tuple, data: dict[Set, Any], values: Any) -> bool:
+    """Whether each sample has as many units as it is said to have."""
+    for sample in exprs.atoms(Sample):
+        if sample.size is None:
+            continue
+        size, room = sample.size.xreplace(values), sample._of.size
+        if room is not None and size > room.xreplace(values):
+            return False
+        frames = [data.get(leaf, {}) for leaf in sample._leaves]
+        phases = sympy.Mul.make_args(sample.indicator)
+        seen = [f for f in frames if all(phase in f for phase in phases)]
+        count = sum(np.prod([f[p] for p in phases], axis=0).sum() for f in seen)
+        if count > size or (len(seen) == len(frames) and count < size):
+            return False
+    return True
+
+
+def _sign(symbol: sympy.Expr) -> int:
+    return -1 if symbol.is_nonpositive else 1
+
+
 def _column(
     symbol: sympy.Expr, size: int, rng: np.random.Generator, values: Any = None
 ) -> list[float]:
@@ -109,5 +147,5 @@ def _column(
         fixed = symbol.sample.size
         drawn = (size + 1) // 2 if fixed is None else int(fixed.xreplace(values))
         return [float(position < drawn) for position in range(size)]
-    is_probability = str(symbol) in ("pi", "p")
-    return (rng.integers(1, 6, size) / (10 if is_probability else 1)).tolist()
+    scale = 10 if str(symbol) in ("pi", "p") and not symbol.is_integer else 1
+    return (_sign(symbol) * rng.integers(1, 6, size) / scale).tolist()

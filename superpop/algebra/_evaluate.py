@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from ._input import refuse_namesakes
 from ._sets import Indicator, Sample, Set
 from ._terms import Expectation, Named, Pair, PairTotal, Partner, Summed, Total, Unit
 
@@ -56,9 +57,16 @@ class Evaluator:
 
     def __init__(self, data: Data, values: Values) -> None:
         if strays := [key for key in data if not isinstance(key, Set)]:
-            raise ValueError(f"The keys of data must be Sets; got {strays[0]!r}.")
+            raise ValueError(
+                f"The keys of data must be Sets, as in {{U: frame}}; got {strays[0]!r}."
+            )
+        if texts := [key for key in values if isinstance(key, str)]:
+            raise ValueError(
+                f"The keys of values must be symbols: write {texts[0]} without quotes."
+            )
         self.data, self.values = data, dict(values)
         self._known: dict[tuple[sympy.Expr, Set | None], np.ndarray] = {}
+        self._read_by_letter: set[Indicator] = set()
         self._count_sizes()
 
     def _count_sizes(self) -> None:
@@ -120,6 +128,7 @@ class Evaluator:
 
     def _constant(self, symbol: sympy.Expr) -> np.ndarray:
         if isinstance(self.values.get(symbol, ""), str):
+            self._refuse_namesake(symbol, self.values)
             outside = "" if type(symbol) is sympy.Symbol else ", outside all totals,"
             raise ValueError(f"{symbol}{outside} has no value: put a number in values.")
         return np.asarray(self.values[symbol], dtype=float)[..., None, None]
@@ -136,21 +145,40 @@ class Evaluator:
         frame, name = self.data[over], self.values.get(symbol, str(symbol))
         if isinstance(frame, Mapping) and symbol in frame:
             name = symbol
+        elif isinstance(over, Sample) and over.indicator.has(symbol):
+            return np.ones((1, 1))
         elif not isinstance(name, str):
             if np.ndim(name):
                 raise ValueError(f"Put the values of {symbol} in data, as a column.")
             return self._constant(symbol)
         elif name not in frame:
+            self._refuse_namesake(symbol, self.values)
+            what = symbol.sample if isinstance(symbol, Indicator) else symbol
             raise ValueError(
                 f"The data for {over} has no column {name!r}. Name the column of "
-                f"{symbol} in values, or give it a law."
+                f"{symbol} in values, or give {what} a law."
             )
-        return np.asarray(frame[name], dtype=float)[..., None]
+        elif isinstance(symbol, Indicator) and symbol not in self.values:
+            for other in filter(symbol._looks_like, self._read_by_letter):
+                raise ValueError(
+                    f"{symbol.sample} and {other.sample} would both be read from the "
+                    f"column {name!r}. Give each Sample a letter= of its own."
+                )
+            self._read_by_letter.add(symbol)
+        try:
+            return np.asarray(frame[name], dtype=float)[..., None]
+        except (TypeError, ValueError):
+            raise ValueError(f"The column {name!r} must hold only numbers.") from None
+
+    @staticmethod
+    def _refuse_namesake(missing: sympy.Basic, offered: Mapping[Any, Any]) -> None:
+        refuse_namesakes([missing, *(k for k in offered if str(k) == str(missing))])
 
     def _sum(self, total: Summed) -> np.ndarray:
         over, keep = total.over, np.ones((1, 1), dtype=bool)
         if over not in self.data:
             if not over._parts:
+                self._refuse_namesake(over, self.data)
                 raise ValueError(f"There is no data for the set {over}.")
             if not isinstance(over, Sample):
                 return np.asarray(

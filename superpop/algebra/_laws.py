@@ -12,6 +12,7 @@ from sympy.core.symbol import Str
 from sympy.utilities.iterables import multiset_partitions
 
 from ._expand import sides
+from ._input import exact
 from ._sets import Indicator, Sample, Set
 from ._terms import Expectation, PairTotal, Partner, Summed, Total, Unit, free_units
 
@@ -71,9 +72,13 @@ class Law:
                 f"A law cannot hold only in the random sample {on}. State it for "
                 f"the population {on._population}."
             )
+        if not isinstance(on, Set | None):
+            raise ValueError(f"on= takes one Set, not {on!r}. Join sets with union().")
         given = {0: 1, 1: 0, 2: variance, 3: third, 4: fourth}
-        self._symbol, self._on, self._mean = symbol, on, sympy.sympify(mean)
-        self._central = {k: sympy.sympify(m) for k, m in given.items() if m is not None}
+        self._symbol, self._on, self._mean = symbol, on, exact(mean)
+        self._central = {k: exact(m) for k, m in given.items() if m is not None}
+        if self._central[2].is_negative:
+            raise ValueError(f"The variance of {symbol} is negative: {variance}.")
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self._symbol}, mean={self._mean})"
@@ -222,6 +227,9 @@ class Bernoulli(Law):
     """The `Law` of a symbol that is 1 with probability `p`, and else 0."""
 
     def __init__(self, symbol: sympy.Expr, p: Any, *, on: Set | None = None) -> None:
+        p = exact(p)
+        if p.is_number and not 0 <= p <= 1:
+            raise ValueError(f"The probability {p} = {float(p):.3g} is not in [0, 1].")
         super().__init__(symbol, p, p * (1 - p), on=on)
 
     def _moment(self, order: int) -> sympy.Expr:

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import combinations
 from typing import Any
 
 import sympy
 
 from ._expand import cancelled, expand_totals, split
+from ._input import exact
 from ._laws import Law, UnknownMoment, mentions
+from ._order import Laws, ordered, refuse_mismatch
 from ._proof import is_zero
 from ._sampling import Sampling
-from ._sets import Indicator, Sample, Set
+from ._sets import Sample, Set
 from ._terms import Expectation, Named, Partner, Total, Unit, free_units, indices
 from ._tidy import tidy
-
-Laws = Law | Sequence[Law]
 
 
 def E(
@@ -56,7 +53,8 @@ def E(
     >>> E(ratio, model), var(ratio, model)
     (beta, sigma**2/Total(x, sam))
     """
-    expr, order = sympy.sympify(expr), ordered(laws, given)
+    expr, order = exact(expr), ordered(laws, given)
+    refuse_mismatch([expr], laws, given, unit_in)
     return _finished(_expect(expr, order, unit_in), [expr], order, raw)
 
 
@@ -82,60 +80,15 @@ def cov(
     raw: bool = False,
 ) -> sympy.Expr:
     """The covariance of two expressions. The other arguments are those of `E`."""
-    left, right, order = sympy.sympify(left), sympy.sympify(right), ordered(laws, given)
+    left, right, order = exact(left), exact(right), ordered(laws, given)
+    refuse_mismatch([left, right], laws, given, unit_in)
     mean = {e: _expect(e, order, unit_in) for e in {left, right, left * right}}
     return _finished(
         mean[left * right] - mean[left] * mean[right], [left, right], order, raw
     )
 
 
-def ordered(laws: Laws, given: Any = ()) -> list[Law]:
-    """The laws to average over, each before those that it is conditional on."""
-    listed = list(laws) if isinstance(laws, Sequence) else [laws]
-    if not listed or not all(isinstance(law, Law) for law in listed):
-        raise ValueError(f"Expected a Law or a list of laws; got {laws!r}.")
-    for one, other in combinations(listed, 2):
-        if one._symbol == other._symbol and (
-            other._on is None or one._covers(other._on)
-        ):
-            raise ValueError(
-                f"{one._symbol} has two laws for the same units. Give each its own "
-                "set, with on=."
-            )
-    needs = {law: [o for o in listed if law._is_conditional_on(o)] for law in listed}
-    try:
-        order = list(TopologicalSorter(needs).static_order())[::-1]
-    except CycleError as cycle:
-        names = " -> ".join(str(law._symbol) for law in cycle.args[1])
-        raise ValueError(f"The laws are conditional in a circle: {names}.") from None
-    fixed = _symbols(given)
-    for law in order:
-        loose = [other._symbol for other in needs[law] if other._symbol not in fixed]
-        if law._symbol in fixed and loose:
-            raise ValueError(
-                f"The law of {law._symbol} depends on {loose[0]}, so knowing it says "
-                f"something about {loose[0]}. Put both in given=, or neither."
-            )
-    return [law for law in order if law._symbol not in fixed]
-
-
-def _symbols(given: Any) -> set[sympy.Expr]:
-    found = set()
-    for item in given if isinstance(given, Sequence) else [given]:
-        symbol = item.indicator if isinstance(item, Sample) else item
-        factors = sympy.Mul.make_args(sympy.sympify(symbol))
-        if not all(isinstance(factor, Unit | Indicator) for factor in factors):
-            raise ValueError(f"given= takes per-unit symbols or samples, not {item}.")
-        found.update(factors)
-    return found
-
-
 def _expect(expr: sympy.Expr, order: list[Law], unit_in: Set | None) -> sympy.Expr:
-    if not isinstance(expr, sympy.Expr) or expr.is_Matrix:
-        raise ValueError(
-            f"Moments are taken of one number, not of a {type(expr).__name__}. "
-            "For a matrix, take each entry."
-        )
     expr = expand_totals(expr)
     random = {symbol for law in order for symbol in (law._symbol, Partner(law._symbol))}
     if free_units(expr) & random:
@@ -198,6 +151,11 @@ def _groups(monomial: sympy.Expr, law: Law) -> list[sympy.Expr]:
 def _closed(product: sympy.Expr, law: Law) -> sympy.Expr:
     if (answer := law._expect(product)) is not None:
         return answer
+    if indices(product):
+        raise ValueError(
+            f"The mean of {product} has no closed form and differs between units. "
+            "Take the moment of its Total instead."
+        )
     keys = [law._key]
     inner = [f for f in sympy.Mul.make_args(product) if f.has(Expectation)]
     if len(inner) == 1 and isinstance(inner[0], Expectation):

@@ -8,12 +8,18 @@ from typing import Any
 import sympy
 from sympy.printing.latex import LatexPrinter
 
-from ._sets import Indicator
-from ._terms import Expectation, Named, Partner, Summed, indices
+from ._sets import Indicator, Sample
+from ._terms import Expectation, Named, Partner, Summed, indices, reads_as_sum
 
 
 class _Textbook(LatexPrinter):
     brackets_sums = True
+
+    def __init__(self, whole: sympy.Basic) -> None:
+        super().__init__()
+        samples = whole.atoms(Sample)
+        phases = sympy.Tuple(*(s.indicator for s in samples)).atoms(Indicator)
+        self.lookalikes = {i for i in phases if any(map(i._looks_like, phases))}
 
     def _print_Add(self, expr: sympy.Expr, order: Any = None) -> str:
         def place(term: sympy.Expr) -> tuple[Any, ...]:
@@ -58,7 +64,8 @@ class _Textbook(LatexPrinter):
         texts = []
         for position, factor in enumerate(factors, start=1):
             open_ended = isinstance(factor, Summed) and position < len(factors)
-            wrap = open_ended or (factor.is_Add and (len(factors) > 1 or not alone))
+            crowded = len(factors) > 1 or not alone
+            wrap = open_ended or (crowded and reads_as_sum(factor))
             texts.append(_bracket(self._print(factor)) if wrap else self._print(factor))
         return r"\,".join(texts) or "1"
 
@@ -71,7 +78,8 @@ class _Textbook(LatexPrinter):
         letter = expr.base.is_Symbol or isinstance(
             expr.base, Named | Partner | Indicator
         )
-        plain = letter and not any(mark in base for mark in ("^", "'", "operatorname"))
+        marked = any(mark in base for mark in ("^", "'", "/", "frac", "operatorname"))
+        plain = letter and not marked and not reads_as_sum(expr.base)
         return f"{base if plain else _bracket(base)}^{{{exponent}}}"
 
 
@@ -99,6 +107,12 @@ def absorb_sign(product: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
     if number.is_negative and differences:
         turned = min(differences, key=_size)
         factors[factors.index(turned)], number = -turned, -number
+    for position, total in enumerate(factors):
+        if number.is_negative and isinstance(total, Summed) and total.summand.is_Mul:
+            sign, inside = absorb_sign(-total.summand)
+            if sign == 1:
+                factors[position] = total.func(sympy.Mul(*inside), total.over)
+                number = -number
     return number, factors
 
 
@@ -159,8 +173,10 @@ def latex(expr: Any) -> str:
     if isinstance(expr, str):
         return expr
     if isinstance(expr, list):
-        return _Textbook().joined(map(sympy.sympify, expr))
-    return _Textbook().doprint(sympy.sympify(expr))
+        terms = sympy.Tuple(*expr)
+        return _Textbook(terms).joined(terms)
+    expr = sympy.sympify(expr)
+    return _Textbook(sympy.Tuple(expr)).doprint(expr)
 
 
 def show(*sides: Any, stacked: bool = False) -> None:

@@ -9,6 +9,7 @@ import sympy
 
 from ._counter_example import CounterExample, counter_example
 from ._expand import expand_totals, is_averaged, masked, split
+from ._input import exact, refuse_namesakes
 from ._printing import latex
 from ._terms import Expectation, Named, Summed, indices
 from ._tidy import tidy
@@ -64,16 +65,13 @@ def compare(left: Any, right: Any) -> Comparison:
     >>> compare(Total(x + 1, s), Total(x, s) + 1).difference
     n - 1
     """
-    left, right = sympy.sympify(left), sympy.sympify(right)
+    left, right = exact(left), exact(right)
     for side in (left, right):
-        if not isinstance(side, sympy.Expr) or side.is_Matrix:
-            raise ValueError(
-                f"Compare one number at a time, not a {type(side).__name__}."
-            )
         if expand_totals(side).has(sympy.nan, sympy.zoo):
             raise ValueError(f"{side} divides by zero.")
     if is_zero(left - right):
         return Comparison(sympy.S.Zero)
+    refuse_namesakes([left, right])
     names = sorted(left.atoms(Named) | right.atoms(Named), key=sympy.default_sort_key)
     return Comparison(tidy(left - right, *names), counter_example(left, right))
 

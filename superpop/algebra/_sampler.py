@@ -10,10 +10,11 @@ import numpy as np
 import sympy
 
 from ._evaluate import Data, Evaluator, Values, evaluate
+from ._input import exact
 from ._laws import Errors, Law
-from ._moments import Laws, ordered
+from ._order import Laws, ordered, refuse_mismatch
 from ._sampling import _SamplingLaw
-from ._sets import Set
+from ._sets import Indicator, Sample, Set
 
 
 def sampler(
@@ -38,12 +39,17 @@ def sampler(
         It returns ``size`` values of each expression.
     """
     order, values = ordered(laws)[::-1], dict(values or {})
+    values = Evaluator(data, values).values
+    listed = exprs.values() if isinstance(exprs, Mapping) else [exprs]
+    refuse_mismatch([exact(expr) for expr in listed], laws)
+    for law in order:
+        if isinstance(law, _SamplingLaw):
+            _require_frame(law._sample, data)
     for one, other in combinations(data, 2):
         if not set(one._leaves).isdisjoint(other._leaves):
             raise ValueError(
                 f"{one} and {other} share units: give data for each unit once."
             )
-    values = Evaluator(data, values).values
 
     def draw(
         rng: np.random.Generator,
@@ -64,6 +70,19 @@ def sampler(
         return result(exprs)
 
     return draw
+
+
+def _require_frame(sample: Sample, data: Data) -> None:
+    """A sample can be drawn only from a list of all the units that it may take."""
+    covered = {leaf for over in data for leaf in over._leaves}
+    drawn = [s for s in data if isinstance(s, Sample)]
+    if not covered >= set(sample._leaves) or any(
+        s.indicator.has(Indicator(sample)) for s in drawn
+    ):
+        raise ValueError(
+            f"{sample} is drawn afresh in each replicate: give data for the whole of "
+            f"{sample._of}."
+        )
 
 
 def _draw_symbol(

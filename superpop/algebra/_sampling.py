@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from ._expand import expand_totals, sides
+from ._input import exact
 from ._laws import Bernoulli, Errors, Law, mobius, on_one_unit, partitions
 from ._sets import Indicator, Sample, Set
 from ._terms import Pair, PairTotal, Partner, Total
@@ -57,6 +58,8 @@ class SimpleRandomSampling(_SamplingLaw):
     def _all_drawn(self, count: int) -> sympy.Expr:
         """The probability that `count` given units are all in the sample."""
         n, available = self._sample.size, self._available
+        if available.is_number and count > available:
+            return sympy.S.Zero
         return sympy.Mul(*((n - k) / (available - k) for k in range(count)))
 
     def _are_independent(self, left: sympy.Expr, right: sympy.Expr) -> bool:
@@ -114,7 +117,7 @@ class Sampling(_SamplingLaw):
                 f"{sample} is drawn from a union. Give each part a sample of its "
                 "own, or treat the population as one Set."
             )
-        self._joint = sympy.sympify(pi_ij)
+        self._joint = exact(pi_ij)
         super().__init__(sample, pi)
 
     @property
@@ -127,7 +130,7 @@ class Sampling(_SamplingLaw):
         The pi add up to n, and the pi_ij of unit i add up to (n - 1) pi. Where the
         size is random, this only expands the totals.
         """
-        expr, n = expand_totals(expr), self._sample.size
+        expr, n = expand_totals(exact(expr)), self._sample.size
         if n is None or isinstance(self._sample._of, Sample):
             return expr
         (population,) = self._sample._leaves

@@ -30,15 +30,12 @@ class Set(sympy.Atom):
     _parts: tuple[Set, ...]
 
     def __new__(cls, name: str, size: Any) -> Set:
-        if isinstance(size, str) or size is None:
-            raise ValueError(
-                f"The size of {name} must be a SymPy symbol or a number, "
-                f"not {size!r}: try sympy.Symbol('n')."
-            )
-        return cls._make(name, sympy.sympify(size), ())
+        return cls._make(name, _checked_size(name, size), ())
 
     @classmethod
     def _make(cls, name: str, size: Any, parts: tuple[Set, ...]) -> Any:
+        if not isinstance(name, str):
+            raise ValueError(f"A set's name comes first, as a string; got {name!r}.")
         made = sympy.Atom.__new__(cls)
         made.name, made.size, made._parts = name, size, parts
         return made
@@ -61,6 +58,18 @@ class Set(sympy.Atom):
         return f"{text}_{{{index}}}" if index else text
 
 
+def _checked_size(name: str, size: Any) -> sympy.Expr:
+    count = None if isinstance(size, str) else sympy.sympify(size)
+    if isinstance(count, sympy.Expr) and not count.is_number:
+        return count
+    if isinstance(count, sympy.Number) and count >= 0 and (count % 1).is_zero:
+        return sympy.Integer(count)
+    raise ValueError(
+        f"The size of {name} must be a SymPy symbol or a whole number, "
+        f"not {size!r}: try sympy.Symbol('n')."
+    )
+
+
 class Sample(Set):
     """A random subset of a population, or of another sample.
 
@@ -76,16 +85,24 @@ class Sample(Set):
     size
         The number of units, where the design fixes it.
     letter
-        How its inclusion indicator prints.
+        How its inclusion indicator prints, and the name of its column in data. By
+        default I, then J for a second phase, and so on.
     """
 
     _letter: str
 
-    def __new__(cls, name: str, of: Set, size: Any = None, letter: str = "I") -> Sample:
+    def __new__(
+        cls, name: str, of: Set, size: Any = None, letter: str | None = None
+    ) -> Sample:
         if not isinstance(of, Set):
             raise ValueError(f"{name} must be drawn from a Set, not from {of!r}.")
-        made = cls._make(name, None if size is None else sympy.sympify(size), (of,))
-        made._letter = letter
+        if size is not None:
+            size = _checked_size(name, size)
+            if of.size is not None and (of.size - size).is_negative:
+                raise ValueError(f"{name} cannot take {size} of the {of.size} in {of}.")
+        made = cls._make(name, size, (of,))
+        taken = str(of.indicator) if isinstance(of, Sample) else ""
+        made._letter = letter or next(k for k in "IJKLMOPQ" if k not in taken)
         return made
 
     @property
@@ -119,7 +136,15 @@ class Indicator(sympy.Expr):
         return self.sample._letter
 
     def _latex(self, printer: Any, index: str = "i") -> str:
-        return f"{self.sample._letter}_{{{index}}}"
+        letter = self.sample._letter
+        if self in getattr(printer, "lookalikes", ()):
+            letter += f"^{{{printer._print(self.sample)}}}"
+        return f"{letter}_{{{index}}}"
+
+    def _looks_like(self, other: Indicator) -> bool:
+        """Whether one letter stands for two samples that can hold the same unit."""
+        shared = set(self.sample._leaves) & set(other.sample._leaves)
+        return self != other and str(self) == str(other) and bool(shared)
 
 
 def union(name: str, *parts: Set) -> Set:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -121,7 +122,23 @@ def named(label: str, definition: sympy.Expr) -> sympy.Expr:
     >>> X**2, X.definition
     (X_sam**2, Total(x, sam))
     """
+    if not isinstance(label, str):
+        raise ValueError(f"The name comes first, as a string; got {label}.")
     return Named(Str(label), sympy.sympify(definition))
+
+
+def reads_as_sum(expr: sympy.Expr) -> bool:
+    """Whether it needs brackets as a factor: a sum, or a name such as "1 - f"."""
+    if isinstance(expr, Partner):
+        return reads_as_sum(expr.args[0])
+    if not isinstance(expr, Named):
+        return bool(expr.is_Add)
+    depth = 0
+    for mark in re.sub(r"[_^][-+]", "", expr.args[0].name):
+        depth += (mark in "{([") - (mark in "})]")
+        if depth == 0 and mark in "+-":
+            return True
+    return False
 
 
 class Summed(sympy.Expr):
@@ -143,6 +160,8 @@ class Summed(sympy.Expr):
         """Build the sum, with its constant factors in front."""
         if not isinstance(over, Set):
             raise ValueError(f"A total runs over a Set, not over {over!r}.")
+        if isinstance(summand, str):
+            raise ValueError(f"A total sums symbols, not text: try units({summand!r}).")
         factors = sympy.Mul.make_args(sympy.sympify(summand))
         inside = sympy.Mul(*(factor for factor in factors if indices(factor)))
         outside = sympy.Mul(*(factor for factor in factors if not indices(factor)))
@@ -156,9 +175,8 @@ class Summed(sympy.Expr):
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         if isinstance(symbol, Unit):
-            return (
-                None  # Left unevaluated, not refused: sympy.solve tries it in passing.
-            )
+            # Left unevaluated, not refused: sympy.solve tries it in passing.
+            return None
         return self.func(self.summand.diff(symbol), self.over)
 
     def _sympystr(self, printer: Any) -> str:
@@ -166,7 +184,7 @@ class Summed(sympy.Expr):
 
     def _latex(self, printer: Any) -> str:
         body = printer._print(self.summand)
-        if self.summand.is_Add:
+        if reads_as_sum(self.summand) or body.startswith("-"):
             body = rf"\left({body}\right)"
         text = rf"\sum_{{{self._range}{printer._print(self.over)}}} {body}"
         # SymPy's own printer would let the sum swallow the factors after it.

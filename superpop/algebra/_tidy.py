@@ -7,10 +7,13 @@ from typing import Any
 
 import sympy
 
-from ._expand import expand_totals, factored, masked, split
+from ._expand import Terms, expand_totals, factored, masked, split
+from ._input import exact
 from ._printing import absorb_sign
-from ._sets import Indicator
+from ._sets import Indicator, Set
 from ._terms import Expectation, Named, PairTotal, Partner, Summed, Total, indices
+
+_LONG = 16
 
 
 def tidy(expr: Any, *names: sympy.Expr, by: Any = ()) -> sympy.Expr:
@@ -34,17 +37,38 @@ def tidy(expr: Any, *names: sympy.Expr, by: Any = ()) -> sympy.Expr:
     >>> tidy(Total(x * Total(x, sam) + x, sam), named("X", Total(x, sam)))
     (X + 1)*X
     """
-    expr = sympy.sympify(expr)
+    expr = exact(expr)
     if strays := [name for name in names if not isinstance(name, Named)]:
         raise ValueError(f"{strays[0]} is no abbreviation: make one with named().")
     own = sorted(expr.atoms(Named), key=sympy.default_sort_key)
     usable = [name for name in dict.fromkeys([*names, *own]) if not indices(name)]
     keys = list(by) if isinstance(by, Sequence) else [by]
     parts = split(expand_totals(expr), lambda part: part.has(*keys))
-    return sympy.Add(*(key * _shortest(part, usable) for key, part in parts.items()))
+    return sympy.Add(
+        *(key * _by_set(part, usable, names) for key, part in parts.items())
+    )
 
 
-def _shortest(expr: sympy.Expr, names: list[sympy.Expr]) -> sympy.Expr:
+def _by_set(expr: sympy.Expr, names: list[sympy.Expr], asked: Any) -> sympy.Expr:
+    """The shortest form, or one term for each stratum where that is much shorter."""
+    whole = _shortest(expr, names, asked)
+    if len(expr.atoms(Set)) < 2 or _length(whole) < _LONG:
+        return whole
+    terms = split(expr, lambda part: part.has(Summed)).items()
+    strata = sympy.sift(terms, lambda term: frozenset(term[0].atoms(Set)))
+    if any(len(sets) > 1 for sets in strata):
+        return whole
+    sums = [sympy.Add(*(m * k for m, k in group)) for group in strata.values()]
+    return _if_much_shorter(
+        sympy.Add(*(_shortest(s, names, asked) for s in sums)), whole
+    )
+
+
+def _if_much_shorter(new: sympy.Expr, old: sympy.Expr) -> sympy.Expr:
+    return new if _length(new) <= 0.7 * _length(old) else old
+
+
+def _shortest(expr: sympy.Expr, names: list[sympy.Expr], asked: Any = ()) -> sympy.Expr:
     (hidden, *rest), unmask = masked(expr, *names, *map(expand_totals, names))
     labels, meanings = rest[: len(names)], rest[len(names) :]
     product = factored(hidden)
@@ -56,8 +80,25 @@ def _shortest(expr: sympy.Expr, names: list[sympy.Expr]) -> sympy.Expr:
         if meaning.args:
             pattern = factored(meaning.xreplace(single))
             forms = [min(f.subs(pattern, label), f, key=_length) for f in forms]
+    best = min(forms, key=_length)
+    for label, meaning in pairs:
+        if unmask[label] in asked and not best.has(label):
+            best = _solved_for(label, meaning.xreplace(single), best, unmask)
     atoms = {mask: _readable(atom, names) for mask, atom in unmask.items()}
-    return _one_sum_per_set(min(forms, key=_length).xreplace(atoms))
+    return _one_sum_per_set(best.xreplace(atoms))
+
+
+def _solved_for(
+    label: sympy.Expr, meaning: sympy.Expr, form: sympy.Expr, unmask: Terms
+) -> sympy.Expr:
+    """Bring in a name such as S^2, by writing one of its totals in terms of it."""
+    for mask, atom in unmask.items():
+        if isinstance(atom, Total) and meaning.has(mask) and form.has(mask):
+            slope = meaning.diff(mask)
+            if slope != 0 and not slope.has(*unmask):
+                total = (label - meaning.xreplace({mask: 0})) / slope
+                form = _if_much_shorter(factored(form.xreplace({mask: total})), form)
+    return form
 
 
 def _length(expr: sympy.Expr) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import sympy
 from tqdm import tqdm
 
 from ._errors import ERRORS
@@ -118,8 +119,10 @@ def simulate(
     >>> round(run.mean().value, 2), round(12 * run.variance().value, 1)
     (0.5, 1.0)
     """
+    _require_function(draw)
     if replicates < 2 or units < 1:
         raise ValueError("A run needs at least 2 replicates of at least 1 unit.")
+    replicates = int(replicates)  # 1e5 is a float
     rng, batch = np.random.default_rng(seed), max(1, _CELLS_PER_BATCH // units)
     moments: dict[str | None, _Moments] = {}
     with tqdm(total=replicates, unit=" replicates", disable=None, leave=False) as bar:
@@ -142,11 +145,17 @@ def simulate_shapes(
 
     The draw is called as ``draw(rng, size, errors=shape)``.
     """
+    _require_function(draw)
     streams = np.random.default_rng(seed).spawn(len(ERRORS))
     return Runs(
         (name, simulate(partial(draw, errors=shape), replicates, seed=rng, units=units))
         for (name, shape), rng in zip(ERRORS.items(), streams, strict=True)
     )
+
+
+def _require_function(draw: Any) -> None:
+    if isinstance(draw, sympy.Expr) or not callable(draw):
+        raise ValueError(f"A run needs a function: try sampler({draw}, laws, data).")
 
 
 def _checked(name: str | None, drawn: Any, size: int) -> np.ndarray:

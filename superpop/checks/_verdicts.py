@@ -116,9 +116,7 @@ def computed(claim: str, formula: Any, package: Any, *, note: str = "") -> None:
         )
     size = np.size(formula)
     values = (
-        f"both give {np.ravel(formula)[0]:.9g}"
-        if size == 1
-        else f"{size} values agree"
+        f"both give {np.ravel(formula)[0]:.9g}" if size == 1 else f"{size} values agree"
     )
     detail = note or "formula against package"
     report("computed", claim, f"{detail}: {values}", "computed")
@@ -198,6 +196,10 @@ def _cases(
         if not (exact or isinstance(estimate, Estimate)):
             raise ValueError(
                 f"Expected an estimate, such as run.mean(); got {estimate!r}."
+            )
+        if isinstance(values[name], sympy.Expr) and not values[name].is_number:
+            raise ValueError(
+                f"{values[name]} is not a number yet: put the data in with evaluate()."
             )
         known = (
             estimate

@@ -4,7 +4,7 @@ import random
 
 import pytest
 import sympy
-from sympy import Rational, stats
+from sympy import Rational
 
 from superpop.algebra import (
     Bernoulli,
@@ -95,17 +95,24 @@ def test_pairs_of_independent_units(written_out):
     assert written_out(E(expr, lopsided(y, 0, 1)), MEMBERS, FIXED) == exact
 
 
-def test_sixth_order_under_normality_matches_sympy_stats(written_out):
+def test_sixth_order_under_normality_matches_the_generating_function(written_out):
     expr = Total(y**2, sam) ** 2 * Total(z * y, sam) ** 2
-    ys = [stats.Normal(f"y{k}", 1, k + 2) for k in range(2)]
-    exact = stats.E(written_out(expr, MEMBERS, {**FIXED, y: ys}).expand())
+    ys, t = sympy.symbols("y:2"), sympy.Symbol("t")
+
+    def moment(unit, order):
+        generating = sympy.exp(t + FIXED[z][unit] ** 2 * t**2 / 2)
+        return generating.diff(t, order).subs(t, 0)
+
+    terms = sympy.Poly(written_out(expr, MEMBERS, {**FIXED, y: ys}), *ys).terms()
+    exact = sum(k * moment(0, i) * moment(1, j) for (i, j), k in terms)
     assert written_out(E(expr, Normal(y, 1, z**2)), MEMBERS, FIXED) == exact
 
 
 def test_bernoulli_total_is_binomial():
     p = Rational(1, 3)
     found = E(Total(y, sam) ** 4, Bernoulli(y, p)).subs(n, 5)
-    assert found == stats.E(stats.Binomial("b", 5, p) ** 4)
+    chances = [math.comb(5, k) * p**k * (1 - p) ** (5 - k) for k in range(6)]
+    assert found == sum(k**4 * chance for k, chance in enumerate(chances))
 
 
 def test_variance_of_the_sample_variance():

@@ -142,3 +142,23 @@ def test_a_model_and_a_design_together():
 def test_mistakes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_moment_of_higher_order_than_the_population_has_units(written_out):
+    tiny = Set("tiny", 3)
+    s = Sample("s", tiny, 2)
+    found = E(Total(x, s) ** 4, SimpleRandomSampling(s))
+    exact = Rational(5**4 + 7**4 + 8**4, 3)
+    assert written_out(found, {tiny: range(3)}, COLUMNS) == exact
+
+
+def test_a_counter_example_respects_the_size_of_a_sample():
+    a, b = Set("a", 2), Set("b", 3)
+    drawn = Sample("s", union("V", a, b), 3).indicator
+    assert compare(Total(drawn, a) + Total(drawn, b), 3).example is None
+    assert compare(Total(drawn, a) + Total(drawn, b), 4).example.left == 3
+
+
+def test_a_counter_example_tells_two_samples_apart():
+    other = Sample("other", U, n, letter="J")
+    assert compare(Total(y, sam), Total(y, other)).example is not None

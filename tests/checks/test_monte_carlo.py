@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from scipy import stats
 
 from superpop.checks import ERRORS, simulate, simulate_shapes, stack
@@ -46,3 +47,14 @@ def test_bad_draws_are_named():
         simulate(lambda rng, size: np.zeros((size, 2)), 10, seed=0)
     with pytest.raises(ValueError, match="same shape"):
         stack(pd.DataFrame({"x": [1, 2]}), y=np.zeros((4, 3)))
+
+
+@pytest.mark.parametrize("run", [simulate, simulate_shapes])
+def test_an_expression_is_not_a_draw(run):
+    with pytest.raises(ValueError, match="sampler"):
+        run(sympy.Symbol("y"), 100, seed=1)
+
+
+def test_replicates_may_be_written_as_a_float():
+    run = simulate(lambda rng, size: rng.random(size), 1e3, seed=1)
+    assert len(run.values()) == 1000

@@ -86,3 +86,8 @@ def test_claims_name_their_equations():
 def test_rounding_refutes_nothing():
     with pytest.raises(CheckFailed):
         refuted("c", 5.22, 5.26, beyond=0.05)
+
+
+def test_a_formula_must_be_evaluated_before_it_meets_a_simulation():
+    with pytest.raises(ValueError, match="evaluate"):
+        simulated("mine", Estimate(1.0, 0.001), sympy.Symbol("n"))
