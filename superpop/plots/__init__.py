@@ -1,7 +1,8 @@
 """Figures: one style, pictures of a result, and curves with sliders."""
 
+from superpop.plots._range import Range
 from superpop.plots._results import fit, intervals, residuals
-from superpop.plots._sliders import Range, sliders
+from superpop.plots._sliders import sliders
 from superpop.plots._style import (
     BLUE,
     COLOURS,
