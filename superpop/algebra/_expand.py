@@ -179,10 +179,18 @@ def _sign(expr: sympy.Expr) -> dict[str, bool]:
     return {"positive": True} if isinstance(expr, Unit) and expr.is_positive else {}
 
 
-def cancelled(expr: sympy.Expr) -> sympy.Expr:
-    """An expression in normal form, as one fraction in its lowest terms."""
-    (hidden,), unmask = masked(expr)
-    return factored(hidden).xreplace(unmask)
+def cancelled(expr: sympy.Expr, divisors: list[sympy.Expr]) -> sympy.Expr:
+    """A normal form, with the divisors cancelled from each part that they divide.
+
+    As one fraction, b + v/(B1 + B2) would hide that its first part is constant.
+    """
+    (hidden, *sums), unmask = masked(expr, *divisors)
+    inside = sympy.Tuple(*sums).free_symbols
+    top, bottom = sympy.fraction(factored(hidden))
+    outer, inner = bottom.as_independent(*inside, as_Add=False)
+    parts = split(top, lambda part: part.free_symbols - inside)
+    terms = (m * factored(k / inner) / outer for m, k in parts.items())
+    return sympy.Add(*terms).xreplace(unmask)
 
 
 def factored(expr: sympy.Expr) -> sympy.Expr:

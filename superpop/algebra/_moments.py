@@ -129,8 +129,8 @@ def _expect_for_one_unit(
 def _average(expr: sympy.Expr, law: Law) -> sympy.Expr:
     """Average a normal form over one law."""
     divisors = [p.base for p in expr.atoms(sympy.Pow) if p.exp.is_negative]
-    if any(base.is_Add and law._moves(base) for base in divisors):
-        expr = cancelled(expr)
+    if sums := [base for base in divisors if base.is_Add and law._moves(base)]:
+        expr = cancelled(expr, sorted(sums, key=sympy.default_sort_key))
     terms = (
         coefficient * sympy.Mul(*(_closed(g, law) for g in _groups(monomial, law)))
         for monomial, coefficient in split(expr, law._moves).items()

@@ -165,6 +165,11 @@ def test_shares_of_a_random_total_add_up_to_one():
     assert compare(sum(shares), 1)
 
 
+def test_a_random_total_over_a_union_cancels_where_it_can():
+    slope = Total(x * y, U) / Total(x**2, U)
+    assert var(slope, CHAIN) == sigma**2 * E(1 / Total(x**2, U), CHAIN)
+
+
 def test_one_unit_needs_its_set():
     law, residual = Law(y, beta, sigma**2), named("r", y - Total(y, sam) / n)
     assert var(y, law) == sigma**2
