@@ -34,7 +34,9 @@ browser-test: $(INSTALLED) | _build/html/index.html
 notebook-test: $(INSTALLED) | _build/html/index.html
 	$(BIN)/pytest -q -n 2 tests/book/run_downloads.py
 
+# The peer that the engine is timed against is needed nowhere else.
 bench: $(INSTALLED)
+	$(BIN)/python -m pip install -q -c requirements.txt ssb-statstruk==0.0.10
 	@status=0; for script in tests/benchmarks/bench_*.py; do \
 		echo "== $$script"; $(BIN)/python $$script || status=1; \
 	done; exit $$status
