@@ -53,7 +53,7 @@ class _Textbook(LatexPrinter):
             return sign + self._side_by_side(top, alone=not sign)
         after = []
         if not any(map(_is_sum, bottom)):
-            after, top = sympy.sift(top, _is_sum, binary=True)
+            after, top = sympy.sift(top, _is_tall, binary=True)
         fraction = (
             rf"\frac{{{self._side_by_side(top)}}}{{{self._side_by_side(bottom)}}}"
         )
@@ -102,7 +102,9 @@ def absorb_sign(product: sympy.Expr) -> tuple[sympy.Expr, list[sympy.Expr]]:
     differences = [
         f
         for f in factors
-        if f.is_Add and any(map(_is_negative, f.args)) and not _is_count(f)
+        if f.is_Add
+        and any(map(_is_negative, f.args))
+        and not (_is_count(f) or 1 in f.args)
     ]
     if number.is_negative and differences:
         turned = min(differences, key=_size)
@@ -125,6 +127,12 @@ def _is_count(difference: sympy.Expr) -> bool:
         return False
     name = added[0].name
     return name[0] == "N" or (name[0] in "nm" and all(t.is_number for t in taken))
+
+
+def _is_tall(factor: sympy.Expr) -> bool:
+    """Whether it belongs after a fraction, where it need not shrink."""
+    terms = factor.as_base_exp()[0].args if factor.as_base_exp()[0].is_Add else ()
+    return _is_sum(factor) or any(sympy.denom(term) != 1 for term in terms)
 
 
 def _is_sum(factor: sympy.Expr) -> bool:

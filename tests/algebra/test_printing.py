@@ -36,6 +36,8 @@ r = named("r", y - b * x)
         (PairTotal(Pair("pi") * at_j(r), s), r"\sum_{i \ne j \in s} \pi_{ij}\,r_{j}"),
         (named(r"\hat\beta", Total(y, s)) ** 2, r"\hat\beta^{2}"),
         ([n, -b], "n - b"),
+        (1 - (1 - x) * (1 - y), r"1 - \left(1 - x_{i}\right)\,\left(1 - y_{i}\right)"),
+        (b * (1 - n / N) / n, r"\frac{b}{n} \left(1 - \frac{n}{N}\right)"),
         (b * named("1 - f", 1 - n / N), r"b\,\left(1 - f\right)"),
         (named("n/N", n / N) ** 2, r"\left(n/N\right)^{2}"),
         (b * named("B^{-1}", 1 / n), r"b\,B^{-1}"),
