@@ -15,7 +15,7 @@ from ._columns import Flags, Floats, count, some, warn
 from ._groups import Groups, group, sum_by
 from ._method import Method, OneSigma
 from ._sweep import Exposure, sweep
-from ._term import Term
+from ._term import Squared, Term
 
 _MIXED = "Nested fits have very different sigma², which the model's formula mixes."
 
@@ -111,7 +111,9 @@ class Estimate:
     def _exposures(self, method: Method) -> list[Exposure]:
         return sweep(self.cells, self.coefficients, method.slope)
 
-    def _terms(self, method: Method, exposures: Sequence[Exposure]) -> Iterator[Term]:
+    def _terms(
+        self, method: Method, exposures: Sequence[Exposure]
+    ) -> Iterator[Term | Squared]:
         yield from method.noise(self.cells, self.domains, exposures)
         yield from method.bias(self.cells, self.domains, exposures)
 

@@ -11,7 +11,7 @@ from ._groups import Groups
 from ._link import Link
 from ._strata import Tree
 from ._sweep import Exposure
-from ._term import Term
+from ._term import Squared, Term
 
 
 class Method:
@@ -41,7 +41,7 @@ class Method:
 
     def bias(
         self, cells: Cells, domains: Groups, exposures: Sequence[Exposure]
-    ) -> Iterator[Term]:
+    ) -> Iterator[Term | Squared]:
         """What a wrong model adds. The paper takes the model to be right."""
         yield from ()
 

@@ -11,14 +11,15 @@ from ._between import Between
 from ._bias import Bias
 from ._cells import Cells, State
 from ._columns import Floats
-from ._fit import correlation
+from ._fit import correlation, dot
 from ._groups import Groups
 from ._link import Link
 from ._method import Method
 from ._sandwich import Sandwich
 from ._strata import Tree
 from ._sweep import Exposure
-from ._term import Term
+from ._term import Squared, Term
+from ._tilt import imbalance, tilt
 
 
 class Robust(Method):
@@ -39,6 +40,7 @@ class Robust(Method):
             y: Bias(state, each, self._between.in_residuals[y])
             for y, each in self._sandwiches.items()
         }
+        self._tilt = {y: tilt(tree, each) for y, each in self._sandwiches.items()}
         self._owner = [link.model.y for link in chain for _ in link.model._design]
         self._joint_meat = _products(tree, chain, [each.score for each in sandwiches])
         self._df = np.min([each.df for each in sandwiches], axis=0)
@@ -69,17 +71,17 @@ class Robust(Method):
 
     def bias(
         self, cells: Cells, domains: Groups, exposures: Sequence[Exposure]
-    ) -> Iterator[Term]:
+    ) -> Iterator[Term | Squared]:
         yield from self._between.terms(cells, domains, exposures)
-        tree, bias = self._state.tree, np.zeros(len(cells.leaf))
+        visible, tilted = np.zeros((2, len(cells.leaf)))
         for part in exposures:
             y = part.link.model.y
-            bias[part.cell] += self._bias[y].by_cell(cells, part)
+            visible[part.cell] += self._bias[y].by_cell(cells, part)
+            excess = self._tilt[y].take(part.donor, axis=0)
+            tilted[part.cell] += dot(excess, imbalance(cells, part))
             yield from self._bias[y].scatter(cells, domains, part)
-        # Biases add up before they are squared: one ξ, at the root, for them all.
-        cell, one = np.flatnonzero(bias), np.ones((tree.n_nodes, 1, 1))
-        rows = cell, np.zeros_like(cell), bias[cell, None]
-        yield Term(tree, domains, *rows, one, np.full(tree.n_nodes, np.inf))
+        yield Squared(domains.sum(visible))
+        yield Squared(domains.sum(tilted))
 
     def _scatter(self, cells: Cells, exposures: Sequence[Exposure]) -> Floats:
         """The variance of the unseen units' own errors, a row per link and cell."""

@@ -21,7 +21,11 @@ class Exposure:
     cell: Ints
     leaf: Ints
     a: Floats
-    ax: Floats  # (cells, p) sum of a x
+    x: Floats  # (cells, p) sums of x
+
+    @property
+    def ax(self) -> Floats:
+        return self.a[:, None] * self.x
 
     @property
     def donor(self) -> Ints:
@@ -43,7 +47,7 @@ def sweep(
         cell = np.flatnonzero(link.imputed.take(cells.member))
         own, leaf = a[link.model.y].take(cell), cells.leaf.take(cell)
         x = np.array([cells.sum(state.values[name]).take(cell) for name in design])
-        exposures.append(Exposure(link, cell, leaf, own, (own * x).T))
+        exposures.append(Exposure(link, cell, leaf, own, x.T))
         # Where y was imputed, an error in x reaches it through the slope.
         for name, slope in zip(design, slope_of(link)[link.fits.donor].T, strict=True):
             if name is not None and name in state.links:

@@ -111,3 +111,20 @@ class Term:
         where = np.repeat(domain, p), (node[:, None] * p + np.arange(p)).ravel()
         shape = self._n_domains, self._tree.n_nodes * p
         return sparse.csr_array((entries.ravel(), where), shape=shape)
+
+
+class Squared:
+    """A bias for each domain, as a term: its square, with endless degrees of freedom.
+
+    Biases add up over domains, so their products form a valid covariance matrix.
+    """
+
+    def __init__(self, bias: Floats) -> None:
+        self._bias = bias
+
+    def mse(self) -> tuple[Floats, Floats]:
+        return self._bias**2, np.zeros_like(self._bias)
+
+    def covariance(self) -> sparse.csr_array:
+        column = sparse.csr_array(self._bias[:, None])
+        return column @ column.T

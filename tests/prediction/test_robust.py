@@ -142,3 +142,54 @@ def test_coverage_on_belgium(models):
     assert ((model.lower < truth) & (truth < model.upper)).mean() < 0.8
     assert ((robust.lower < truth) & (truth < robust.upper)).mean() > 0.9
     assert robust.mse.mean() < 1.5**2 * ((robust.total - truth) ** 2).mean()
+
+
+def test_a_missing_intercept_is_charged_to_lopsided_domains_only():
+    register = random_register(13).query("w > 0").eval("y = y + 20")
+    register["small"] = register.z < register.z.median()
+    result = sp.impute(register, sp.Model("y", "z", weights="w"))
+    x, y, w = register.dropna(subset="y")[["z", "y", "w"]].to_numpy().T
+    terms = np.column_stack([x, x**0])
+    with_intercept = np.linalg.solve((terms.T * w / x) @ terms, terms.T * w / x)[0]
+    to_slope = w / (w @ x)
+    to_residual = np.eye(len(x)) - np.outer(x, to_slope)
+    v = (to_residual @ y) ** 2 * x / (to_residual**2 @ x)
+    to_tilt = to_slope - with_intercept
+    kept = 1 - to_tilt**2 @ v / (to_tilt @ y) ** 2
+    assert 0 < kept < 1
+    unseen = register[register.y.isna()]
+    imbalance = (unseen.z - unseen.z.mean()).groupby(unseen.small).sum()
+    found = result.breakdown("y", "small", method="robust")["y", "bias"]
+    assert_allclose(found, (kept * (to_tilt @ y) * imbalance) ** 2)
+    assert result.breakdown("y", method="robust")["y", "bias"].item() < 1e-20
+
+
+def test_dummies_that_span_a_constant_are_as_good_as_an_intercept():
+    register = random_register(14).eval("y = y + 20").assign(one=lambda f: f.k % 2)
+    register = register.assign(other=1 - register.one, small=register.z < 3)
+    dummies, intercept = (
+        sp.impute(register, model).totals("y", "small", method="robust")
+        for model in (
+            sp.Model("y", ["z", "one", "other"]),
+            sp.Model("y", ["z", "one"], intercept=True),
+        )
+    )
+    assert_allclose(dummies, intercept)
+
+
+def test_coverage_of_the_smallest_units_under_a_missing_intercept():
+    rng, runs = np.random.default_rng(3), 400
+    x = np.geomspace(1, 100, 400)
+    small, seen = x < 3, rng.random((runs, 400)) < 0.2
+    width = {}
+    for intercept in (0, 5):
+        y = intercept + 2 * x + np.sqrt(x) * rng.normal(size=(runs, 400))
+        register = stacked(runs, x=x, small=small, y=np.where(seen, y, np.nan))
+        result = sp.impute(register, sp.Model("y", "x"), strata="run")
+        truth = y[:, small].sum(axis=1)
+        for method in ("model", "robust"):
+            found = result.totals("y", ["small", "run"], method=method).loc[True]
+            held = ((found.lower < truth) & (truth < found.upper)).mean()
+            assert held < 0.05 if intercept and method == "model" else held > 0.9
+            width[intercept, method] = (found.upper - found.lower).mean()
+    assert width[0, "robust"] < 1.5 * width[0, "model"]
