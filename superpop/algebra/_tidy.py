@@ -122,7 +122,8 @@ def _by_denominator(product: sympy.Expr) -> sympy.Expr:
 
 def _readable(atom: sympy.Expr, names: list[sympy.Expr]) -> sympy.Expr:
     if isinstance(atom, Expectation):
-        return Expectation(_shortest(atom.inner, names), atom.keys)
+        closed = [name for name in names if not name.has(Expectation)]
+        return Expectation(_shortest(atom.inner, closed), atom.keys)
     if not isinstance(atom, Summed):
         return atom
     atom = over_sample(atom)

@@ -114,10 +114,8 @@ def computed(claim: str, formula: Any, package: Any, *, note: str = "") -> None:
             f"{claim}: the formula gives {formula} but the package {package}, "
             f"a relative gap of {gap:.2g}."
         )
-    size = np.size(formula)
-    values = (
-        f"both give {np.ravel(formula)[0]:.9g}" if size == 1 else f"{size} values agree"
-    )
+    first, *more = _floats(formula)
+    values = f"{1 + len(more)} values agree" if more else f"both give {first:.9g}"
     detail = note or "formula against package"
     report("computed", claim, f"{detail}: {values}", "computed")
 
@@ -163,7 +161,7 @@ def refuted(
         )
     else:
         wrong, how = _relative_gap(claim, truth, printed) > beyond, "computed"
-        pairs = zip(np.ravel(printed), np.ravel(truth), strict=True)
+        pairs = zip(_floats(printed), _floats(truth), strict=True)
         detail = "; ".join(f"printed {p:.4g}, found {t:.4g}" for p, t in pairs)
     if not wrong:
         raise CheckFailed(f"{claim}: the printed form was not shown to be wrong.")
@@ -235,6 +233,10 @@ def _relative_gap(claim: str, left: Any, right: Any) -> float:
     # An exact 0 among large entries is met only up to their rounding.
     size = np.maximum(size, 1e-5 * size.max())
     return float(np.max(np.abs(a - b) / np.where(size > 0, size, 1)))
+
+
+def _floats(numbers: Any) -> np.ndarray:
+    return np.asarray(numbers, dtype=float).ravel()
 
 
 def _listed(texts: dict[str, str]) -> str:

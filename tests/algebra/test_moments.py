@@ -196,3 +196,8 @@ def test_one_unit_needs_its_set():
 def test_mistakes_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_an_unevaluated_mean_can_be_named():
+    mean = named("M", E(1 / Total(x, sam), CHAIN[1]))
+    assert compare(3 * mean, mean).difference == 2 * mean

@@ -91,3 +91,10 @@ def test_rounding_refutes_nothing():
 def test_a_formula_must_be_evaluated_before_it_meets_a_simulation():
     with pytest.raises(ValueError, match="evaluate"):
         simulated("mine", Estimate(1.0, 0.001), sympy.Symbol("n"))
+
+
+def test_sympy_numbers_are_numbers(capsys):
+    computed("c", sympy.Integer(3), 3.0)
+    refuted("c", 3.0, sympy.Rational(7, 2))
+    printed = capsys.readouterr().out
+    assert "both give 3" in printed and "printed 3.5, found 3" in printed
