@@ -6,6 +6,8 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from superpop._wording import require
+
 
 def hide_unsampled(
     population: pd.DataFrame,
@@ -40,12 +42,7 @@ def hide_unsampled(
     {'P75': 284, 'RMT85': 50}
     """
     names = [columns] if isinstance(columns, str) else list(columns)
-    for name in names:
-        if name not in population.columns:
-            raise ValueError(
-                f"the population has no column {name!r}; "
-                f"choose among {list(population.columns)}"
-            )
+    require(names, population.columns, "the population")
     size = len(population)
     if not isinstance(n, Integral) or not 0 <= n <= size:
         raise ValueError(f"n must be a whole number from 0 to {size}, not {n!r}")

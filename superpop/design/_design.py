@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs, _pairs
-from ._inputs import Flags, Floats, Integers, Seed
+from superpop.design import _inputs, _pairs
+from superpop.design._inputs import Flags, Floats, Integers, Seed
 
 BLOCK = 2**18  # numbers worked on at once: few enough to stay in the processor's cache
 

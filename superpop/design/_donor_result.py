@@ -1,33 +1,27 @@
 """A file completed from donors, with its totals and their imputation error."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from superpop.design import _table
+from superpop.design._inputs import reject
 from superpop.design._table import Columns
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class DonorImputation:
     """What :func:`impute_donors` returns. It is not built directly."""
 
-    def __init__(
-        self,
-        data: pd.DataFrame,
-        targets: list[str],
-        weights: np.ndarray,
-        recipients: np.ndarray,
-        donors: np.ndarray,
-        factors: np.ndarray,
-        borrowed: np.ndarray,
-    ) -> None:
-        self._data = data
-        self._targets = targets
-        self._weights = weights.copy()
-        self._recipients = recipients
-        self._donors = donors
-        self._factors = factors
-        self._borrowed = borrowed
+    _data: pd.DataFrame
+    _targets: list[str]
+    _weights: np.ndarray
+    _recipients: np.ndarray  # positions; the fields below have one entry for each
+    _donors: np.ndarray
+    _factors: np.ndarray
+    _borrowed: np.ndarray
 
     def __repr__(self) -> str:
         return (
@@ -124,7 +118,7 @@ class DonorImputation:
         means = self._per_row(mean, "mean", involved)
         variances = self._per_row(variance, "variance", involved)
         negative = involved & (variances < 0)
-        _table.refuse_rows(self._data, negative, "variance is negative", "correct it")
+        reject(negative, "variance is negative", "Correct it.", self._data.index)
         domain, labels = self._domains(by)
         domain, n_domains = domain[taker], len(labels)
         weight = self._weights[taker]
@@ -142,7 +136,7 @@ class DonorImputation:
 
     def _imputed(self, y: str) -> np.ndarray:
         if y not in self._targets:
-            raise ValueError(f"{y!r} was not imputed; choose among {self._targets}")
+            raise ValueError(f"{y!r} was not imputed. Choose among {self._targets}.")
         return self._data[f"{y}_imputed"].to_numpy()
 
     def _domains(self, by: Columns) -> tuple[np.ndarray, pd.Index]:
@@ -155,12 +149,12 @@ class DonorImputation:
             values = np.broadcast_to(np.asarray(given, dtype=float), len(self._data))
         except (TypeError, ValueError):
             raise ValueError(
-                f"{name} must be one number, or one for each of {len(self._data)} rows"
+                f"{name} must be one number, or one for each of {len(self._data)} rows."
             ) from None
-        _table.refuse_rows(
-            self._data,
+        reject(
             needed & ~np.isfinite(values),
             f"{name} is missing or infinite",
-            "give it for every recipient and donor",
+            "Give it for every recipient and donor.",
+            self._data.index,
         )
         return values

@@ -1,12 +1,12 @@
 """Complete a sample file with the values of similar units."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
+from superpop._wording import count, first_few, warn
 from superpop.design import _table
 from superpop.design._donor_result import DonorImputation
+from superpop.design._inputs import flag, reject
 from superpop.design._neighbours import NO_DONOR, nearest_donors, stable_order
 from superpop.design._table import Columns
 
@@ -56,11 +56,13 @@ def impute_donors(
     Of two values of x that are equally near, the smaller wins. Donors that share
     one x take turns, so that none is used twice before all are used once. Their
     order is shuffled by a hash of their values, which favours neither small nor
-    large ones, and recipients come in order of x, weight and index label.
+    large ones. Recipients come in order of x, weight, the values that they keep,
+    and index label.
 
     So no result depends on the order of rows or columns. Labels decide only
-    between recipients that are alike in x and weight: index the file by its unit
-    identifier to keep those matches too when the rows are renumbered.
+    between recipients that are alike in all the rest. Index the file by its unit
+    identifier to keep those matches too, and with them the totals of domains,
+    when the rows are renumbered.
 
     References
     ----------
@@ -91,17 +93,18 @@ def impute_donors(
     weights = np.ones(len(sample))
     if weight is not None:
         weights = _table.numbers(sample, weight, complete=True)
-        _table.refuse_rows(sample, weights < 0, f"{weight!r} is negative", "correct it")
+        reject(weights < 0, f"{weight!r} is negative", "Correct it.", sample.index)
     gaps = np.isnan(values)
     needy = gaps.any(axis=0)
-    _table.refuse_rows(
-        sample, needy & np.isnan(size), f"{x!r} is missing", "fill it in first"
+    reject(
+        needy & np.isnan(size), f"{x!r} is missing", "Fill it in first.", sample.index
     )
     if ratio:
-        _table.refuse_rows(sample, size < 0, f"{x!r} is negative", "use ratio=False")
+        reject(size < 0, f"{x!r} is negative", "Use ratio=False.", sample.index)
 
     by_name = np.argsort([str(name) for name in targets])
-    rows = _sorted_rows(sample.index, size, weights)
+    kept = [np.where(needy, v, np.nan) for v in values[by_name] if len(targets) > 1]
+    rows = _sorted_rows(sample.index, size, [weights, *kept])
     rows = rows[(needy | (weights > 0))[rows]]
     donor, borrowed = _match(
         sample, class_names, size, needy, rows, values[by_name], ratio
@@ -118,26 +121,26 @@ def impute_donors(
         data[name] = variable
         data[f"{name}_imputed"] = gap
     return DonorImputation(
-        data, targets, weights, recipients, donor, factor, borrowed[recipients]
+        data, targets, weights.copy(), recipients, donor, factor, borrowed[recipients]
     )
 
 
 def _check_layout(sample: pd.DataFrame, targets: list[str], ratio: bool) -> None:
     if not targets:
-        raise ValueError("y is empty; name at least one variable to impute")
-    if not isinstance(ratio, bool | np.bool_):
-        raise ValueError(f"ratio must be True or False, not {ratio!r}")
+        raise ValueError("y is empty. Name at least one variable to impute.")
+    flag(ratio, "ratio")
     if not sample.index.is_unique:
-        repeated = sample.index.duplicated()
-        remedy = "donors are named by label, so call reset_index() first"
-        _table.refuse_rows(sample, repeated, "the index repeats a label", remedy)
-    for flag in (f"{name}_imputed" for name in targets):
-        if flag in sample.columns:
-            raise ValueError(f"the flag {flag!r} would overwrite a column; rename it")
+        remedy = "Donors are named by label, so call reset_index() first."
+        reject(
+            sample.index.duplicated(), "The index repeats a label", remedy, sample.index
+        )
+    for mark in (f"{name}_imputed" for name in targets):
+        if mark in sample.columns:
+            raise ValueError(f"The flag {mark!r} would overwrite a column. Rename it.")
 
 
-def _sorted_rows(index: pd.Index, x: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The positions of the rows that have an x, by x, then weight, then label."""
+def _sorted_rows(index: pd.Index, x: np.ndarray, keys: list[np.ndarray]) -> np.ndarray:
+    """The positions of the rows that have an x, by x, then `keys`, then label."""
     known = np.sort(x[~np.isnan(x)])
     if np.diff(known).all():  # no ties to break
         return np.argsort(x)[: len(known)]  # NaN sorts last
@@ -146,8 +149,8 @@ def _sorted_rows(index: pd.Index, x: np.ndarray, weights: np.ndarray) -> np.ndar
     except TypeError:  # labels of mixed types
         rows = index.map(repr).argsort()
     rows = rows[~np.isnan(x)[rows]]
-    for key in (weights, x):
-        ranks, distinct = pd.factorize(key[rows], sort=True)
+    for key in reversed([x, *keys]):
+        ranks, distinct = pd.factorize(key[rows], sort=True, use_na_sentinel=False)
         if len(distinct) > 1:
             rows = rows[stable_order(ranks)]
     return rows
@@ -175,13 +178,12 @@ def _match(
             break
         rows = rows[(waiting | ~needy)[rows]]
     needed = "x and every y observed, and a weight" + (" and x" if ratio else "")
-    _table.refuse_rows(
-        sample, waiting, "no donor can fill the gaps", f"one needs {needed} > 0"
+    reject(
+        waiting, "No donor can fill the gaps", f"One needs {needed} > 0.", sample.index
     )
     if borrowed.any():
-        warnings.warn(
-            f"no usable donor in {_table.some('class', lacking)}: {borrowed.sum()} "
-            "recipients borrow from a wider class (see donors['borrowed'])",
-            stacklevel=3,
+        warn(
+            f"There is no usable donor in class {first_few(lacking)}, so a wider class "
+            f"serves {count(borrowed.sum(), 'recipient')}. See donors['borrowed']."
         )
     return donor, borrowed

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from superpop.design._inputs import check_order, floats, reject
+
 
 def dual_frame_weights(
     p_list: ArrayLike, p_cross: ArrayLike, *, in_scope: ArrayLike = True
@@ -43,40 +45,28 @@ def dual_frame_weights(
     array([1.66666667, 5.        , 0.        ])
     """
     given = {"p_list": p_list, "p_cross": p_cross, "in_scope": in_scope}
-    arrays = [_floats(values, name) for name, values in given.items()]
+    check_order(**given)
+    arrays = [floats(values, name) for name, values in given.items()]
     try:
         first, second, scope = np.broadcast_arrays(*arrays)
     except ValueError:
         raise ValueError(
             "p_list, p_cross and in_scope need one value a unit, but their shapes "
-            f"are {', '.join(str(array.shape) for array in arrays)}"
+            f"are {', '.join(str(array.shape) for array in arrays)}."
         ) from None
     alive = scope == 1
-    _refuse(~alive & (scope != 0), "in_scope is neither true nor false", "recode it")
+    reject(~alive & (scope != 0), "in_scope is neither true nor false", "Recode it.")
     for name, p in (("p_list", first), ("p_cross", second)):
-        _refuse(
+        reject(
             alive & ~((p >= 0) & (p <= 1)),
             f"{name} is missing or outside [0, 1]",
-            "give a probability, or 0 for a unit that is not on that frame",
+            "Give a probability, or 0 for a unit that is not on that frame.",
         )
     # Unlike 1 - (1 - a)(1 - b), this form keeps its digits when a and b are tiny.
     either = first + second * (1 - first)
-    _refuse(
+    reject(
         alive & (either == 0),
-        "both probabilities are 0",
-        "no sample can draw such a unit, so check the frames or set in_scope to False",
+        "Both probabilities are 0",
+        "No sample can draw such a unit: check the frames, or set in_scope to False.",
     )
     return np.divide(1, either, out=np.zeros(either.shape), where=alive)
-
-
-def _floats(values: ArrayLike, name: str) -> np.ndarray:
-    try:
-        return np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold numbers only: {error}") from None
-
-
-def _refuse(bad: np.ndarray, fault: str, remedy: str) -> None:
-    if bad.any():
-        first_few = np.flatnonzero(bad)[:3].tolist()
-        raise ValueError(f"{fault}, first at positions {first_few}; {remedy}")

@@ -1,6 +1,5 @@
 """What every regression estimator can do."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import compress
@@ -10,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import _units
-from ._design import Design
-from ._inputs import Flags, Floats, amount
-from ._regression import Fit, Units, norm, solve
+from superpop._wording import count, warn
+from superpop.design import _units
+from superpop.design._design import Design
+from superpop.design._inputs import Flags, Floats, amount, flag
+from superpop.design._regression import Fit, Units, norm, solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +102,20 @@ class Estimator:
         The variance is that of the residuals times their final weights. It takes the
         Sen-Yates-Grundy form if the size is fixed, and Horvitz and Thompson's if not.
         """
+        flag(fixed_size, "fixed_size")
         units, names = _units.sample(y, x, inclusion, fixed_size, joint, strata, q)
         columns, size = self._columns(names, q), units.y.size
         if size <= len(columns):
             raise ValueError(
-                f"The sample has {size} units, and {self!r} needs at least "
+                f"The sample has {count(size, 'unit')}, and {self!r} needs at least "
                 f"{len(columns) + 1}. Use a larger sample or fewer auxiliary variables."
+            )
+        if N is not None and amount(N, "N") < size:
+            raise ValueError(f"N = {N:g} is less than the {size} units of the sample.")
+        if fixed_size and n is not None and not np.isclose(amount(n, "n"), size):
+            raise ValueError(
+                f"n = {n:g}, but the sample has {size} units. Leave n out: it is for "
+                "samples of random size."
             )
         X = _units.known_totals(totals, names) if self._uses_x else np.empty(0)
         known = self._known(X, N, size if fixed_size and n is None else n)
@@ -116,10 +124,9 @@ class Estimator:
         weights.flags.writeable = False
         variance = float(units.estimated_variance(self._linearised(fit))[0])
         if variance < 0:
-            warnings.warn(
+            warn(
                 "The estimated variance is negative, as an unbiased estimate can be "
-                "under some designs. Leave out `joint` for one that never is.",
-                stacklevel=2,
+                "under some designs. Leave out `joint` for one that never is."
             )
         return Estimate(
             total=float(weights @ units.y[0]),
@@ -220,10 +227,9 @@ class Estimator:
     def _report(self, columns: list[str], flags: Flags) -> tuple[str, ...]:
         dropped = tuple(compress(columns, flags))
         if dropped:
-            warnings.warn(
+            warn(
                 f"{self!r} is singular here, and was reduced by dropping "
                 f"{', '.join(dropped)}: such a column is fixed by the design, is zero, "
-                "or repeats the others. Leave it out to silence this warning.",
-                stacklevel=3,
+                "or repeats the others. Leave it out to silence this warning."
             )
         return dropped

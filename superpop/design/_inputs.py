@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from superpop._wording import first_few
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -16,23 +18,35 @@ Seed = np.random.Generator | int | None
 LARGEST_ARRAY = 2 * 2**30  # bytes
 
 
-def reject(bad: Flags, problem: str, remedy: str) -> None:
-    """Raise an error that names the first few offending rows, if there are any."""
-    rows = np.unique(np.nonzero(bad)[0])
-    if rows.size:
-        shown = ", ".join(map(str, rows[:5]))
-        more = f" and {rows.size - 5} more" if rows.size > 5 else ""
-        raise ValueError(f"{problem} at position {shown}{more}. {remedy}")
+def reject(
+    bad: Flags,
+    problem: str,
+    remedy: str,
+    labels: pd.Index | None = None,
+    noun: str = "row",
+) -> None:
+    """Raise an error that names the first few offenders, by label or by position."""
+    if bad.any():
+        places = np.unique(np.nonzero(np.atleast_1d(bad))[0])
+        where = f"at position {first_few(places)}"
+        if labels is not None:
+            where = f"in {noun} {first_few(labels[places])}"
+        raise ValueError(f"{problem} {where}. {remedy}")
+
+
+def floats(values: Any, name: str) -> Floats:
+    """A fresh array of numbers, with NaN where one is missing."""
+    try:
+        if isinstance(values, pd.Series | pd.DataFrame):
+            values = values.astype("float64")  # also turns pd.NA into NaN
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers only: {error}.") from None
 
 
 def numbers(values: Any, name: str) -> Floats:
     """A fresh array of finite numbers."""
-    try:
-        if isinstance(values, pd.Series | pd.DataFrame):
-            values = values.astype("float64")  # also turns pd.NA into NaN
-        array = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold numbers only: {error}.") from None
+    array = np.atleast_1d(floats(values, name))
     reject(
         ~np.isfinite(array),
         f"{name} is missing or infinite",
@@ -99,6 +113,12 @@ def count(value: Any, name: str) -> int:
     if not isinstance(value, Real) or not float(value).is_integer() or value < 1:
         raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}.")
     return int(float(value))
+
+
+def flag(value: Any, name: str) -> None:
+    """Refuse anything but True or False: the text "no" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
 
 
 def amount(value: Any, name: str) -> float:

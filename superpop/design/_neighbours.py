@@ -48,7 +48,9 @@ def nearest_donors(
     before = np.maximum(n_before - 1, 0)
     after = np.minimum(n_before, len(donors) - 1)
     to_before, to_after = distance(before), distance(after)
-    nearest = np.where(to_before <= to_after, before, after)
+    # In floating point 0.2 is nearer to 0.3 than to 0.1, yet that is a tie.
+    rounding = 4 * np.spacing(np.abs(own_x) + np.abs(donor_x[after]))
+    nearest = np.where(to_before <= to_after + rounding, before, after)
     found = np.minimum(to_before, to_after) < np.inf
 
     # Donors with one class and one x form a pool, and take turns.

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ._inputs import Floats, Integers
+from superpop.design._inputs import Floats, Integers
 
 Pairs = Callable[[Floats], Floats]
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ._inputs import Flags, Floats
-from ._pairs import Pairs
+from superpop.design._inputs import Flags, Floats
+from superpop.design._pairs import Pairs
 
 # A column is redundant when less than this share of it is new. Being a share, it does
 # not depend on the column's units.

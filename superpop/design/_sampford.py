@@ -6,7 +6,7 @@ probability under Poisson sampling times the sum of 1 - pi_i over its units.
 
 import numpy as np
 
-from ._inputs import Flags, Floats
+from superpop.design._inputs import Flags, Floats
 
 NEGLIGIBLE = 40  # terms below exp(-40) are lost to rounding anyway
 

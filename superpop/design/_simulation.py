@@ -1,6 +1,5 @@
 """Draw many samples from a known population, and compare estimators on them."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -9,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import _inputs, _units
-from ._design import Design
-from ._estimator import Estimator
-from ._inputs import Floats, Seed
-from ._pairs import Pairs
-from ._regression import Units
+from superpop._wording import count, warn
+from superpop.design import _inputs, _units
+from superpop.design._design import Design
+from superpop.design._estimator import Estimator
+from superpop.design._inputs import Floats, Seed
+from superpop.design._pairs import Pairs
+from superpop.design._regression import Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,11 +135,13 @@ def simulate(
                 estimated[key].append(units.estimated_variance(each._linearised(fit)))
 
     skipped = repeats - sum(map(len, next(iter(totals.values()))))
-    problem = f"{skipped:,} of {repeats:,} samples had fewer than {fewest} units"
+    problem = (
+        f"{skipped:,} of {repeats:,} samples had fewer than {count(fewest, 'unit')}"
+    )
     if skipped == repeats:
         raise ValueError(f"{problem}. Raise n, or use fewer auxiliary variables.")
     if skipped:
-        warnings.warn(f"{problem}, and were skipped.", stacklevel=2)
+        warn(f"{problem}, and were skipped. Leaving them out can itself cause bias.")
     approximate = {}
     for key, each in estimators.items():
         each._report(columns[key], dropped[key])

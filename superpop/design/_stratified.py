@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import _inputs, _pairs
-from ._design import Design, smallest
-from ._inputs import Flags, Floats, Integers
+from superpop.design import _inputs, _pairs
+from superpop.design._design import Design, smallest
+from superpop.design._inputs import Flags, Floats, Integers
 
 
 class Stratified(Design):

@@ -6,36 +6,25 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from superpop._wording import require
+from superpop.design._inputs import reject
+
 Columns = str | Sequence[str] | None
 
 
 def column_names(table: pd.DataFrame, columns: Columns) -> list[str]:
     """Turn none, one or several names into a list, and check that they exist."""
     if not isinstance(table, pd.DataFrame):
-        raise ValueError(f"expected a pandas DataFrame, not {type(table).__name__}")
+        raise ValueError(f"Pass a pandas DataFrame, not a {type(table).__name__}.")
     if columns is None:
         return []
     names = list(dict.fromkeys(columns if types.is_list_like(columns) else [columns]))
-    present = list(table.columns)
+    present: list[object] = list(table.columns)
+    require(names, present, "the sample")
     for name in names:
-        if name not in present:
-            raise ValueError(f"there is no column {name!r}; choose among {present}")
         if present.count(name) > 1:
-            raise ValueError(f"several columns are called {name!r}; rename them")
+            raise ValueError(f"Several columns are called {name!r}. Rename them.")
     return names  # type: ignore[return-value]
-
-
-def refuse_rows(table: pd.DataFrame, bad: np.ndarray, fault: str, remedy: str) -> None:
-    if bad.any():
-        labels = table.index[bad]
-        raise ValueError(f"{fault} in {some('row', labels)}; {remedy}")
-
-
-def some(noun: str, labels: pd.Index) -> str:
-    """Quote the first few labels, and count the others."""
-    shown = ", ".join(repr(label) for label in labels[:3].tolist())
-    more = f" and {len(labels) - 3} more" if len(labels) > 3 else ""
-    return f"{noun} {shown}{more}"
 
 
 def numbers(table: pd.DataFrame, name: str, *, complete: bool = False) -> np.ndarray:
@@ -44,19 +33,19 @@ def numbers(table: pd.DataFrame, name: str, *, complete: bool = False) -> np.nda
     if not types.is_numeric_dtype(column):
         parsed = pd.to_numeric(column.astype(object), errors="coerce")
         text = (parsed.isna() & column.notna()).to_numpy()
-        refuse_rows(table, text, f"{name!r} is not a number", "correct or blank it")
+        reject(text, f"{name!r} is not a number", "Correct or blank it.", table.index)
         column = parsed
     values = column.to_numpy(dtype=float, na_value=np.nan)
-    refuse_rows(table, np.isinf(values), f"{name!r} is infinite", "correct it")
+    reject(np.isinf(values), f"{name!r} is infinite", "Correct it.", table.index)
     if complete:
-        refuse_rows(table, np.isnan(values), f"{name!r} is missing", "fill it in")
+        reject(np.isnan(values), f"{name!r} is missing", "Fill it in.", table.index)
     return values
 
 
 def flags(table: pd.DataFrame, name: str) -> np.ndarray:
     values = numbers(table, name, complete=True)
     neither = (values != 0) & (values != 1)
-    refuse_rows(table, neither, f"{name!r} is neither true nor false", "recode it")
+    reject(neither, f"{name!r} is neither true nor false", "Recode it.", table.index)
     return values == 1
 
 
@@ -71,6 +60,6 @@ def groups(table: pd.DataFrame, names: list[str]) -> tuple[np.ndarray, pd.Index]
 
 def _column(table: pd.DataFrame, name: str) -> pd.Series:
     if name is None or types.is_list_like(name):
-        raise ValueError(f"expected the name of one column, not {type(name).__name__}")
+        raise ValueError(f"Name one column, not a {type(name).__name__}.")
     column_names(table, name)
     return table[name]

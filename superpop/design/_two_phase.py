@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from superpop.design import _table
+from superpop.design._inputs import reject
 from superpop.design._table import Columns
 
 
@@ -95,11 +96,11 @@ def two_phase_total(
     domains = _table.column_names(sample, by)
     if not set(domains) <= set(names):
         raise ValueError(
-            f"by={domains} must be among strata={names}; for a domain that cuts "
-            "across strata, total a copy of y that is 0 outside the domain"
+            f"by={domains} must be among strata={names}. For a domain that cuts "
+            "across strata, total a copy of y that is 0 outside the domain."
         )
     if sample.empty:
-        raise ValueError("the sample has no rows; pass the units of the first phase")
+        raise ValueError("The sample has no rows. Pass the units of the first phase.")
     cells = _Strata(sample, names)
     alive = np.ones(len(sample), dtype=bool)
     if in_scope is not None:
@@ -118,13 +119,13 @@ def two_phase_total(
     if x is not None:
         auxiliary = np.where(alive, _table.numbers(sample, x), 0.0)
         fault = f"{x!r} is missing"
-        _table.refuse_rows(sample, np.isnan(auxiliary), fault, "fill it in, or omit x")
-        _table.refuse_rows(sample, auxiliary < 0, f"{x!r} is negative", "omit x")
+        reject(np.isnan(auxiliary), fault, "Fill it in, or omit x.", sample.index)
+        reject(auxiliary < 0, f"{x!r} is negative", "Omit x.", sample.index)
         x_subsample = cells.sum(auxiliary * measured)
         cells.refuse(
             (x_subsample == 0) & (m < n1),
             f"{x!r} adds up to 0 over the subsample",
-            "merge strata, or omit x",
+            "Merge strata, or omit x.",
         )
         slope = _quotient(mean * m, x_subsample)
         adjusted = np.where(m < n1, slope * _quotient(cells.sum(auxiliary), n1), mean)
@@ -178,34 +179,32 @@ class _Strata:
             values = _table.numbers(self.sample, given, complete=True)
             result = values[self.member]
             gap = np.abs(values - result[self.codes]) > 1e-9 * np.abs(values)
-            remedy = "give every unit its stratum's figure"
+            remedy = "Give every unit its stratum's figure."
             self.refuse(self.sum(gap) > 0, f"{role} {given!r} varies", remedy)
         elif isinstance(given, int | float | np.number) and np.isfinite(given):
             result = np.full(len(self.labels), float(given))
         else:
-            raise ValueError(f"{role} must be a column's name or one finite number")
-        self.refuse(result <= 0, f"{role} is not positive", "correct it")
+            raise ValueError(f"{role} must be a column's name or one finite number.")
+        self.refuse(result <= 0, f"{role} is not positive", "Correct it.")
         return result
 
     def refuse(self, bad: np.ndarray, fault: str, remedy: str) -> None:
-        if bad.any():
-            where = _table.some("stratum", self.labels[bad])
-            raise ValueError(f"{fault} in {where}; {remedy}")
+        reject(bad, fault, remedy, self.labels, "stratum")
 
 
 def _check_counts(
     cells: _Strata, y: str, N: np.ndarray, n: np.ndarray, n1: np.ndarray, m: np.ndarray
 ) -> None:
-    merge = "merge it with a similar stratum"
+    merge = "Merge it with a similar stratum."
     cells.refuse(
         n > N * (1 + 1e-9),
-        "the sample is larger than size",
-        "size is the number of units in the population's stratum",
+        "The sample is larger than size",
+        "Give as size the number of units in the population's stratum.",
     )
     cells.refuse((m == 0) & (n1 > 0), f"{y!r} is never observed", merge)
     # A lone value is enough only if nothing rests on its spread.
     lone = ((m == 1) & (n1 > 1)) | ((n == 1) & (N > 1 + 1e-9))
-    cells.refuse(lone, f"a variance needs two values of {y!r}, but lacks them", merge)
+    cells.refuse(lone, f"A variance needs two values of {y!r}, but lacks them", merge)
 
 
 def _quotient(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

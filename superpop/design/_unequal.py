@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs, _pairs
-from ._design import Design, smallest
-from ._inputs import Flags, Floats, Integers
-from ._sampford import draw_sampford, sampford_factors
+from superpop.design import _inputs, _pairs
+from superpop.design._design import Design, smallest
+from superpop.design._inputs import Flags, Floats, Integers
+from superpop.design._sampford import draw_sampford, sampford_factors
 
 
 class Poisson(Design):

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _inputs, _pairs
-from ._design import Design
-from ._inputs import Floats
-from ._regression import Units
+from superpop.design import _inputs, _pairs
+from superpop.design._design import Design
+from superpop.design._inputs import Floats
+from superpop.design._regression import Units
 
 
 def population(design: Design, y: Any, x: Any, q: Any) -> tuple[Units, list[str]]:

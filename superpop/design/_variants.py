@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._estimator import Estimator
-from ._inputs import Floats
-from ._regression import Units, norm, solve
+from superpop.design._estimator import Estimator
+from superpop.design._inputs import Floats, flag
+from superpop.design._regression import Units, norm, solve
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,13 @@ class _ChosenColumns(Estimator):
     intercept: bool = True
     pi: bool = False
 
+    def __post_init__(self) -> None:
+        flag(self.intercept, "intercept")
+        flag(self.pi, "pi")
+
     @property
     def _lead(self) -> tuple[bool, bool]:
-        return bool(self.intercept), bool(self.pi)
+        return self.intercept, self.pi
 
 
 @dataclass(frozen=True)

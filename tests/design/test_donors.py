@@ -8,7 +8,7 @@ from superpop import design as sd
 
 nan = np.nan
 CLASSES = ["coarse", "fine"]
-ignore_borrowing = pytest.mark.filterwarnings("ignore:no usable donor")
+ignore_borrowing = pytest.mark.filterwarnings("ignore:There is no usable donor")
 
 
 def messy_file(seed, n=80):
@@ -197,8 +197,8 @@ def test_imputation_mse_equals_the_average_over_all_errors(ratio):
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        ({"y": nan}, {}, "no donor can fill the gaps in row 0, 1, 2"),
-        ({"x": [0, 0, 1]}, {"ratio": True}, "no donor .* row 2.*x > 0"),
+        ({"y": nan}, {}, "No donor can fill the gaps in row 0, 1, 2"),
+        ({"x": [0, 0, 1]}, {"ratio": True}, "No donor .* row 2.*x > 0"),
         ({"x": [1, 2, nan]}, {}, "'x' is missing in row 2"),
         ({"x": [-1, 2, 3]}, {"ratio": True}, "'x' is negative in row 0"),
         ({"x": [1, "two", 3]}, {}, "'x' is not a number in row 1"),
@@ -206,6 +206,7 @@ def test_imputation_mse_equals_the_average_over_all_errors(ratio):
         ({"W": [1, nan, 1]}, {"weight": "W"}, "'W' is missing in row 1"),
         ({"y_imputed": 1}, {}, "would overwrite a column"),
         ({}, {"classes": "nope"}, "no column 'nope'"),
+        ({"income": 1}, {"weight": "incme"}, "did you mean 'income'"),
         ({}, {"ratio": "x"}, "ratio must be True or False"),
     ],
 )
@@ -234,3 +235,25 @@ def test_a_bad_model_is_named(y, mean, variance, message):
     result = sd.impute_donors(pd.DataFrame({"x": [1, 2], "y": [1, nan]}), "y", "x")
     with pytest.raises(ValueError, match=message):
         result.imputation_mse(y, mean=mean, variance=variance)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_renumbered_rows_with_different_gaps_give_the_same_file(seed):
+    rng = np.random.default_rng(seed)
+    table = pd.DataFrame({"x": rng.integers(1, 4, 40), "u": rng.random(40)})
+    table["v"] = np.where(rng.random(40) < 0.3, nan, rng.random(40))
+    table["u"] = table["u"].where(rng.random(40) < 0.6)
+    shuffled = table.sample(frac=1, random_state=seed, ignore_index=True)
+    one, other = (
+        sorted(sd.impute_donors(rows, y, "x").data[["x", "u", "v"]].values.tolist())
+        for rows, y in ((table, ["u", "v"]), (shuffled[["v", "u", "x"]], ["v", "u"]))
+    )
+    assert one == other
+
+
+@pytest.mark.parametrize("unit", [1, 10, 1000])
+def test_the_smaller_x_wins_a_tie_in_any_unit(unit):
+    x = np.arange(1, 200)
+    table = pd.DataFrame({"x": x / unit, "y": np.where(x % 2, x, nan)})
+    filled = sd.impute_donors(table, "y", "x").data["y"]
+    assert filled.tolist() == (x - 1 + x % 2).tolist()

@@ -1,6 +1,7 @@
 from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from superpop import design as sd
@@ -31,10 +32,11 @@ def test_tiny_probabilities_keep_their_digits():
 @pytest.mark.parametrize(
     ("p_list", "p_cross", "in_scope", "message"),
     [
-        ([0.1, 1.2], 0.1, True, r"p_list is missing or outside .* \[1\]"),
+        ([0.1, 1.2], 0.1, True, r"p_list is missing or outside .* position 1"),
         (0.1, [np.nan], True, "p_cross is missing"),
-        ([0.1, 0], 0, True, r"both probabilities are 0.*\[1\]"),
+        ([0.1, 0], 0, True, "Both probabilities are 0 at position 1"),
         ([0.1, 0.2], [0.1, 0.2, 0.3], True, "one value a unit"),
+        (pd.Series([0.1, 0.5]), pd.Series([0.2, 0.9])[::-1], True, "different orders"),
         (["often"], 0.1, True, "p_list must hold numbers"),
         (0.1, 0.1, [np.nan], "neither true nor false"),
     ],

@@ -207,6 +207,9 @@ def test_a_negative_variance_is_not_hidden():
         (sd.HorvitzThompson(), 0, {}, "sample is empty"),
         (sd.GREG(), 3, {}, "has 3 units.*at least 4"),
         (sd.GREG(), 9, {"N": None}, "needs the population size N"),
+        (sd.GREG(), 9, {"N": 8}, "N = 8 is less than the 9 units"),
+        (sd.KREG(), 9, {"n": 40, "fixed_size": True}, "n = 40, but the sample has 9"),
+        (sd.GREG(), 9, {"fixed_size": "no"}, "True or False"),
         (sd.KREG(), 9, {"n": None}, "expected sample size"),
         (sd.GREG(), 9, {"totals": None}, "Pass totals"),
         (sd.GREG(), 9, {"totals": [60, 1, 2]}, "one value for each"),
@@ -244,3 +247,8 @@ def test_rows_in_different_orders_are_refused():
         sd.GREG().approximate_variance(DESIGNS[0], y, x[::-1])
     with pytest.raises(ValueError, match="y and inclusion list the same rows"):
         sd.HorvitzThompson().estimate(y, inclusion=1 / y[::-1], fixed_size=True)
+
+
+def test_a_column_name_is_not_taken_for_a_switch():
+    with pytest.raises(ValueError, match="intercept must be True or False, not 'x'"):
+        sd.GREG("x")

@@ -126,7 +126,7 @@ def test_a_unit_that_is_its_own_stratum_has_no_variance():
     ("change", "options", "message"),
     [
         ({"y": [1, 2, None, None]}, {}, "'y' is never observed in stratum 'b'"),
-        ({"y": [1, 2, 3, None]}, {}, "two values of 'y'.* stratum 'b'; merge"),
+        ({"y": [1, 2, 3, None]}, {}, "two values of 'y'.* stratum 'b'. Merge"),
         ({"y": [1, 2, "n/a", 4]}, {}, "'y' is not a number in row 2"),
         ({"y": [1, np.inf, 3, 4]}, {}, "'y' is infinite in row 1"),
         ({"N": [9, 9, 1, 1]}, {}, "larger than size in stratum 'b'"),
