@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 demo.run()
             else:
                 estimate.run(options)
-            sys.stdout.flush()
+            print(end="", flush=True)  # so that a closed pipe shows here
     except BrokenPipeError:
         # The reader, such as `head`, has had enough; Python must not flush again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -88,6 +88,24 @@ def test_the_table_orders_codes_as_a_reader_would(run):
     ]
 
 
+@pytest.mark.parametrize("last", ["07", "+7", "7.0", "7e0", "7a", '"07"', "9" * 25])
+def test_a_late_id_that_is_no_plain_number_stays_itself(run, last):
+    rows = "".join(f"{i},1\n" for i in range(1, 5100))
+    Path("r.csv").write_text(f"id,x\n{rows}{last},1000\n")
+    for answers in (f"7,2\n{last},2000\n", "7,2\n8,2\n"):
+        Path("a.csv").write_text(f"id,y\n{answers}")
+        out = run("estimate r.csv --sample a.csv --id id --model y=x --format json")[1]
+        assert json.loads(out)[0]["total"] == pytest.approx(2 * 6099)
+
+
+@pytest.mark.parametrize(("own", "given"), [("007", 7), ("7", "007")])
+def test_an_id_never_loses_or_gains_zeros(run, own, given):
+    Path("r.csv").write_text(f"id,x\n{own},1\n8,2\n9,3\n")
+    pd.DataFrame({"id": [given, 8], "y": [2, 4]}).to_excel("a.xlsx", index=False)
+    status, _, err = run("estimate r.csv --sample a.xlsx --id id --model y=x")
+    assert status == 1 and "leading zeros" in err
+
+
 def test_json_has_null_for_what_is_undefined(run):
     Path("a.csv").write_text("k,x,y\na,1,2\na,2,5\na,3,\n,4,0\n")
     last = json.loads(run("estimate a.csv --model y=x --by k --format json")[1])[-1]
@@ -152,6 +170,7 @@ def test_doubts_are_warnings(run, content, doubt):
         (f"{ONE} --model turnover=sales", 1, "cycle"),
         ("estimate one.csv --model lease=sales", 1, "--model 'sales'"),
         (f"{ONE} --out ./one.csv", 1, "is an input"),
+        (f"{ONE} --out nowhere/../one.csv", 1, "no folder"),
         (f"{JOIN} one.csv --imputed one.csv", 1, "is an input"),
         (f"{ONE} --out a.csv --imputed ./a.csv", 1, "same file"),
         (f"{ONE} --out a.csv --imputed b.xls", 1, ".xlsx"),
@@ -168,9 +187,51 @@ def test_a_mistake_gives_one_line_and_touches_no_file(run, line, status, message
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_a_link_to_an_input_is_that_input(run):
-    os.link("one.csv", "other.csv")
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_a_link_to_an_input_is_that_input(run, link):
+    link("one.csv", "other.csv")
     assert "is an input" in run(f"{ONE} --out other.csv")[2]
+
+
+@pytest.mark.parametrize("target", ["link.csv", "nowhere/../one.csv"])
+def test_a_broken_link_is_no_place_to_write(run, target):
+    os.symlink(target, "link.csv")
+    assert "not an ordinary file" in run(f"{ONE} --out link.csv")[2]
+
+
+def test_an_old_output_in_a_closed_folder_is_refused_at_once(run, monkeypatch):
+    Path("a.csv").touch()
+    # The superuser may write anywhere, so real permissions would not do.
+    monkeypatch.setattr(os, "access", lambda path, _: not Path(path).is_dir())
+    assert "may not be written" in run(f"{ONE} --out a.csv")[2]
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "message"),
+    [
+        (KeyboardInterrupt(), 130, "interrupted"),
+        (OSError(28, "No space left"), 1, "error: b.parquet: No space left"),
+    ],
+)
+def test_a_run_cut_short_leaves_no_file(run, monkeypatch, fault, status, message):
+    def write_half(_, path, **options):
+        path.write_text("half")
+        raise fault
+
+    monkeypatch.setattr(pd.DataFrame, "to_parquet", write_half)
+    before = set(Path().iterdir())
+    found = run(f"{ONE} --out a.csv --imputed b.parquet")
+    assert found == (status, "", f"superpop: {message}\n")
+    assert set(Path().iterdir()) == before
+
+
+def test_a_closed_pipe_ends_the_run_quietly(run):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "superpop", *ONE.split()]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
 
 
 def test_the_demo_runs_as_a_process_without_the_extra(tmp_path):

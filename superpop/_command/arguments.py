@@ -1,7 +1,6 @@
 """The command line, and the models that it describes."""
 
 import argparse
-import difflib
 import math
 import re
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from superpop import Model
+from superpop._wording import nearest
 
 _EXAMPLE = """example:
   superpop estimate register.csv --sample answers.xlsx --id firm_id \\
@@ -131,10 +131,8 @@ def _refuse_unknown_flags(words: list[str], flags: list[str]) -> None:
     for word in words[: words.index("--")] if "--" in words else words:
         flag = word.partition("=")[0]
         if re.match(r"--?[A-Za-z]{2}", flag) and flag not in flags:
-            near = difflib.get_close_matches(flag.lower(), flags, n=1)
-            hint = (
-                f"did you mean {near[0]}?" if near else "see superpop estimate --help"
-            )
+            near = nearest(flag, flags)
+            hint = f"did you mean {near}?" if near else "see superpop estimate --help"
             raise UsageError(f"there is no flag {flag}; {hint}")
 
 

@@ -11,8 +11,8 @@ import pandas as pd
 import superpop as sp
 from superpop._command import tables
 from superpop._command.messages import as_flags, say
+from superpop._wording import count, require, warn
 from superpop.files import join
-from superpop.files._names import require
 from superpop.files._read import (
     EXCEL_SUFFIXES,
     check_source,
@@ -20,7 +20,6 @@ from superpop.files._read import (
     read_available,
 )
 from superpop.files._rows import doubt_labels
-from superpop.files._support import count, warn
 from superpop.files._write import check_target, write_all, write_delimited
 
 # Inputs of this many bytes take seconds, so each step is announced.
@@ -73,6 +72,7 @@ def impute(options: Namespace, step: Callable[[str], None]) -> sp.Result:
             encoding=options.encoding,
             sheet=sheet,
             verbatim=bool(options.imputed),
+            key=None if options.imputed or options.id in labels else options.id,
         )
 
     def used(table: pd.DataFrame) -> pd.DataFrame:

@@ -20,9 +20,9 @@ BINARY_SUFFIXES = (".parquet", *_READSTAT)
 
 def read_binary(
     path: Path, wanted: Sequence[str], encoding: str | None
-) -> pd.DataFrame:
-    """Give the table, with rows numbered from 1 and codes in place of labels."""
-    suffix = path.suffix.lower()
+) -> tuple[pd.DataFrame, dict[str, dict[float, str]]]:
+    """Give the table, with rows numbered from 1, and each column's value labels."""
+    suffix, labels = path.suffix.lower(), {}
     if suffix == ".parquet":
         with library("pyarrow.parquet", suffix).ParquetFile(path) as file:
             check_size(rows=file.metadata.num_rows)
@@ -34,7 +34,9 @@ def read_binary(
         read = getattr(library("pyreadstat", suffix), _READSTAT[suffix])
         _, about = read(str(path), metadataonly=True, encoding=encoding)
         check_size(rows=about.number_rows or 0)
-        table, _ = read(str(path), encoding=encoding)
-    table.columns = name_columns(table.columns, wanted)
+        table, about = read(str(path), encoding=encoding)
+        labels = about.variable_value_labels
+    names = dict(zip(table.columns, name_columns(table.columns, wanted), strict=True))
+    table.columns = list(names.values())
     table.index = pd.RangeIndex(1, len(table) + 1)
-    return table
+    return table, {new: labels[old] for old, new in names.items() if old in labels}

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from superpop._wording import count, first_few, warn
 from superpop.files._names import (
     HEADER_WITHIN,
     count_matches,
@@ -20,7 +21,8 @@ from superpop.files._names import (
     name_columns,
 )
 from superpop.files._numbers import proven_mark
-from superpop.files._support import check_size, count, first_few, warn
+from superpop.files._rows import NOTE
+from superpop.files._support import check_size
 
 _DELIMITERS = ";\t|,"  # the comma last, since it may be a decimal mark
 _TRIAL_ROWS = 5000
@@ -33,15 +35,21 @@ def read_delimited(
     codes: Sequence[str],
     decimal: str | None,
     verbatim: bool,
+    key: str | None,
 ) -> tuple[pd.DataFrame, str]:
     """Give the cells under the header, indexed by row number, and the delimiter.
 
     The codes are text, and so are the columns not named if `verbatim` is set.
+    The column `key` may be integers, if nothing is lost by that.
     """
     wanted = [*numbers, *codes]
     if b"\r" in data:
         data = re.sub(rb"\r+\n?", b"\n", data) if b"\r\r\n" in data else data
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not data.isascii():  # rows that only look empty, for their no-break spaces
+        data = re.sub(
+            rb"\n[ ;,|\t]*\xc2\xa0(?:\xc2\xa0|[ ;,|\t])*(?=\n|\Z)", b"\n", data
+        )
     check_size(rows=data.count(b"\n") - 1)
     try:
         delimiter = max(_DELIMITERS, key=lambda d: _plausibility(data, d, wanted))
@@ -52,9 +60,10 @@ def read_delimited(
             data = data.split(b"\n", head[top - 1][1])[-1]
         if not _is_regular(data, delimiter, len(names)):
             _check_rows(data, delimiter, len(names), first_row=top + 1)
-        cells = _parse(
-            data, delimiter, names, numbers, names if verbatim else codes, decimal
-        )
+        text = names if verbatim else codes
+        # A first cell that starts with 1 to 9 has no zeros or sign to lose.
+        whole = key == names[0] and not re.search(rb"\n[^1-9]", data)
+        cells = _parse(data, delimiter, names, numbers, text, decimal, whole)
     except (csv.Error, pd.errors.ParserError) as error:
         raise ValueError(
             f'the rows cannot be told apart ({error}); look for a " that is not closed'
@@ -102,10 +111,10 @@ def _check_rows(data: bytes, delimiter: str, width: int, first_row: int) -> None
     short, long, exact, padded = [], [], -1, True
     previous_line = 0
     for row, (cells, line) in enumerate(_rows(data, delimiter), first_row):
-        if line > previous_line + 1 and any(
-            "\n" in cell and cell.count(delimiter) >= max(width - 1, 1)
-            for cell in cells
-        ):
+        # An address may span lines, but they do not each look like a whole row.
+        lines = delimiter.join(cells).split("\n") if line > previous_line + 1 else []
+        whole = sum(text.count(delimiter) >= max(width - 1, 1) for text in lines)
+        if whole > len(list(filter(None, lines))) / 2:
             raise ValueError(
                 f'a " in row {row} is not closed and swallows rows below; remove it'
             )
@@ -115,7 +124,9 @@ def _check_rows(data: bytes, delimiter: str, width: int, first_row: int) -> None
         elif any(cells) and len(cells) > width:
             long.append(row)
             padded = padded and not any(cells[width:])
-        elif any(cells[1:]) or re.fullmatch(r"\S*\w\S*", "".join(cells)):  # no note
+        elif cells and NOTE.match(cells[0]):
+            continue
+        elif any(cells[1:]) or re.fullmatch(r"\S*\w\S*", "".join(cells)):  # no phrase
             short.append(row)
     if long and (exact or not padded):
         raise ValueError(
@@ -138,11 +149,13 @@ def _parse(
     numbers: Sequence[str],
     text: Sequence[str],
     decimal: str | None,
+    whole: bool,
 ) -> pd.DataFrame:
     """Read the cells, leaving as text any numbers that need a closer look.
 
     pandas converts plain numbers several times faster than we can, so it gets a
-    first try, with the decimal mark that the first rows prove.
+    first try, with the decimal mark that the first rows prove. With `whole`, it also
+    tries the first column as integers: a million strings cost more than all else.
     """
     read: Callable[..., Any] = partial(
         pd.read_csv,
@@ -159,11 +172,12 @@ def _parse(
     numbers = [name for name in names if name in numbers]
     # Never "category": pandas would turn the code 01.10 into 1.1.
     types = {name: object for name in names if name in text and name not in numbers}
+    whole = whole and all(map(str.isdigit, start[names[0]]))
     # Only a column that is not used, or is read again, can have mixed types.
     with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
         cells = read(
             io.BytesIO(data),
-            dtype=types,
+            dtype={n: object for n in types if not (whole and n == names[0])},
             na_values={n: ["", "NA", "."] if n in numbers else [""] for n in names},
             decimal=decimal or proven_mark(start[numbers]) or _NO_MARK,
         )
@@ -171,7 +185,7 @@ def _parse(
             cells[n].dtype.kind in "if" and np.isfinite(cells[n].dropna()).all()
             for n in numbers
         )
-        if all(plain):
+        if all(plain) and (not whole or cells[names[0]].dtype.kind == "i"):
             return cells
         del cells
         types.update(dict.fromkeys(numbers, object))

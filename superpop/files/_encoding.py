@@ -4,7 +4,7 @@ import codecs
 import re
 from collections import Counter
 
-from superpop.files._support import warn
+from superpop._wording import warn
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from superpop._wording import first_few
 from superpop.files._names import (
     HEADER_WITHIN,
     count_matches,
@@ -19,7 +20,7 @@ from superpop.files._names import (
     fold,
     name_columns,
 )
-from superpop.files._support import check_size, first_few, library
+from superpop.files._support import check_size, library
 
 _ZERO_PADDED = re.compile(r"0+(\.0+)?")
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from superpop._wording import count, first_few, require, warn
 from superpop.files._codes import to_codes
-from superpop.files._names import require
-from superpop.files._support import count, first_few, warn
 
 
 def join(
@@ -79,22 +78,26 @@ def _comparable(left: pd.Series, right: pd.Series) -> tuple[pd.Series, pd.Series
     """Bring two columns to one type: 7 and "7" are the same code."""
     if left.dtype == right.dtype and not isinstance(left.dtype, pd.CategoricalDtype):
         return left, right
-    return to_codes(left), to_codes(right)
+    right = to_codes(right)
+    plain = "[1-9][0-9]{0,17}"
+    if left.dtype == np.int64 and right.astype(str).str.fullmatch(plain).all():
+        return left, right.astype(np.int64)  # spares the long column a conversion
+    return to_codes(left), right
 
 
 def _locate(units: pd.Series, answered: pd.Series) -> np.ndarray:
     """Give the position in the register of each answer."""
-    # One pass numbers every id; if the register's are unique, by their position.
-    numbers, _ = pd.factorize(pd.concat([units, answered], ignore_index=True))
-    own, places = np.split(numbers, [len(units)])
-    _check_ids(units, own, "the register")
-    _check_ids(answered, places, "the answers")
-    strangers = answered[places >= len(units)]
+    known = _checked_ids(units, "the register")
+    places = known.get_indexer(_checked_ids(answered, "the answers"))
+    strangers = answered[places < 0]
     if len(strangers):
         remedy = "correct them, or add the units to the register"
         bare = to_codes(units).str.lstrip("0")
         if to_codes(strangers).str.lstrip("0").isin(bare).any():
-            remedy = "one file seems to have lost its leading zeros; save ids as text"
+            remedy = (
+                "one file seems to have lost its leading zeros; save its ids as text, "
+                "or give their cells a number format such as 00000000"
+            )
         raise ValueError(
             f"the register lacks {count(len(strangers), 'id')} of the answers "
             f"({first_few(strangers)}); {remedy}"
@@ -102,17 +105,21 @@ def _locate(units: pd.Series, answered: pd.Series) -> np.ndarray:
     return places
 
 
-def _check_ids(ids: pd.Series, numbers: np.ndarray, where: str) -> None:
-    if len(rows := ids.index[numbers < 0]):
+def _checked_ids(ids: pd.Series, where: str) -> pd.Index:
+    index = pd.Index(ids, dtype=ids.dtype)
+    if index.hasnans:
+        rows = ids.index[ids.isna()]
         raise ValueError(
             f"{ids.name!r} is empty in {count(len(rows), 'row')} of {where} "
             f"({first_few(rows)}); give every unit an id"
         )
-    if len(repeated := ids[np.bincount(numbers)[numbers] > 1].unique()):
+    if not index.is_unique:
+        repeated = ids[ids.duplicated()].unique()
         raise ValueError(
             f"{ids.name!r} has {count(len(repeated), 'duplicate id')} in {where} "
             f"({first_few(repeated)}); keep one row for each unit"
         )
+    return index
 
 
 def _merge(

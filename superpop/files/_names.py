@@ -1,25 +1,26 @@
 """Find the header of a table, and the user's columns in it."""
 
-import difflib
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from superpop.files._support import first_few
+from superpop._wording import first_few
 
 HEADER_WITHIN = 100  # rows
 
 
-def fold(name: object) -> str:
+@lru_cache(maxsize=1024)  # the search for a header meets the same cells many times
+def fold(name: str) -> str:
     """Reduce a column's name to what counts: not case, spaces or underscores."""
-    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    text = unicodedata.normalize("NFKC", name).casefold()
     return re.sub(r"[\s_\ufeff\u200b]+", " ", text).strip()
 
 
 def count_matches(row: Iterable[object], wanted: Iterable[str]) -> int:
     """Count the wanted names that stand in a row."""
-    return len({fold(cell) for cell in row if cell} & set(map(fold, wanted)))
+    return len({fold(str(cell)) for cell in row if cell} & set(map(fold, wanted)))
 
 
 def find_header(rows: Sequence[Sequence[object]], wanted: Sequence[str]) -> int:
@@ -60,18 +61,3 @@ def name_columns(header: Iterable[object], wanted: Sequence[str]) -> list[str]:
             names[place] = name
     uses = Counter(names)
     return [n if uses[n] == 1 else f"{n} ({i})" for i, n in enumerate(names, 1)]
-
-
-def require(wanted: Iterable[str], columns: Iterable[object], where: str) -> None:
-    """Refuse a name that is not a column, with the nearest one as a hint."""
-    known = list(dict.fromkeys(columns))
-    for name in wanted:
-        if name not in known:
-            folded = {fold(column): column for column in known}
-            near = difflib.get_close_matches(fold(name), folded, n=1)
-            hint = (
-                f"did you mean {folded[near[0]]!r}?"
-                if near
-                else f"the columns are {first_few(known, 12)}"
-            )
-            raise ValueError(f"there is no column {name!r} in {where}; {hint}")

@@ -1,18 +1,18 @@
 """Turn cells into numbers, whichever way the file writes them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from superpop.files._support import count, first_few, warn
+from superpop._wording import count, first_few, warn
 
 # A dash is not here: in many official tables it stands for zero.
 _MISSING = {"", ".", "..", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none"}
-_LIKELY_CODES = (-9, -99, -999, -9999, -99999)
+_NINES = [10**digits - less for digits in range(2, 13) for less in (1, 2, 3)]
 _PLAIN = str.maketrans("\xa0\u202f\u2009\t’\u2212\u2013", "    '--")
 _DIGITS = str.maketrans("0123456789", "9" * 10)
 
@@ -92,6 +92,8 @@ def to_numbers(
     """Give each column as floats, under one decimal mark for the whole table."""
     declared = [str(code).translate(_PLAIN).strip().lower() for code in missing]
     codes = pd.to_numeric(pd.Series(declared, dtype=object), errors="coerce").dropna()
+    # In single precision, as Stata often stores it, -99.9 is -99.90000153.
+    codes = pd.concat([codes, codes[codes % 1 != 0].astype(np.float32)])
     columns = [_Column(table[name], _MISSING | set(declared)) for name in table]
     for column in columns:
         if shapes := column.fitting():
@@ -104,7 +106,6 @@ def to_numbers(
     for name, column in zip(table.columns, columns, strict=True):
         values = numbers[name] = column.parse(mark)
         values[np.isin(values, codes)] = np.nan
-        _doubt_codes(name, values)
     return numbers
 
 
@@ -148,12 +149,26 @@ def _decimal_mark(
     return "."
 
 
-def _doubt_codes(name: str, values: np.ndarray) -> None:
-    negative = values[values < 0]
-    if len(negative) and np.isin(negative, _LIKELY_CODES).all():
-        code = negative[0]
-        rows = count(int((negative == code).sum()), "row")
+def doubt_codes(name: str, values: np.ndarray, labels: Mapping[float, str]) -> None:
+    """Warn of amounts that look like codes: labelled ones, and stray rows of nines."""
+    values = values[~np.isnan(values)]
+    suspect = np.isin(values, [code for code in labels if isinstance(code, Real)])
+    if suspect.all():  # a variable such as yes or no
+        return
+    if np.isin(-values[values < 0], [9, *_NINES]).all():
+        suspect |= values < 0
+    if values.max() in _NINES[3:]:
+        nines = values >= values.max() - 2
+        if values.max() > 2 * values[~nines].max(initial=0) and not nines.all():
+            suspect |= nines
+    if len(codes := np.unique(values[suspect])[:5]):
+        texts = [f"{code:.15g}" for code in codes]
+        shown = [
+            f"{text} ({labels[code]!r})" if code in labels else text
+            for code, text in zip(codes, texts, strict=True)
+        ]
         warn(
-            f"column {name!r} is {code:g} in {rows}; if that means no answer, "
-            f"declare it with `missing={code:g}`"
+            f"column {name!r} is {' or '.join(shown)} in "
+            f"{count(int(np.isin(values, codes).sum()), 'row')}; if that means no "
+            f"answer, declare it with `missing={','.join(texts)}`"
         )

@@ -1,6 +1,5 @@
 """One reader for every format."""
 
-import difflib
 import os
 import warnings
 from collections.abc import Iterator, Sequence
@@ -9,13 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from superpop._wording import nearest, require, warn
 from superpop.files._binary import BINARY_SUFFIXES, read_binary
 from superpop.files._codes import to_categories, to_codes
 from superpop.files._delimited import read_delimited
 from superpop.files._encoding import to_utf8
 from superpop.files._excel import read_excel
-from superpop.files._names import require
-from superpop.files._numbers import to_numbers
+from superpop.files._numbers import doubt_codes, to_numbers
 from superpop.files._rows import drop_empty, drop_total
 from superpop.files._support import check_size
 
@@ -113,26 +112,33 @@ def read_available(
     encoding: str | None,
     sheet: str | None,
     verbatim: bool = True,
+    key: str | None = None,
 ) -> pd.DataFrame:
     """Do the work of `read`, but pass over names that are not in the file.
 
     Without `verbatim`, the columns that were not named may be read as numbers,
-    which is quicker for a caller that will not use them.
+    which is quicker for a caller that will not use them. Likewise `key`, a code
+    that serves only to join, may be left as integers.
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     wanted, suffix, delimiter = [*numbers, *codes], path.suffix.lower(), None
     check_source(path)
     with _naming(path):
+        if sheet is not None and suffix not in EXCEL_SUFFIXES:
+            raise ValueError(f"only a workbook has sheets; leave out `sheet={sheet!r}`")
+        labels: dict[str, dict[float, str]] = {}
         if suffix in BINARY_SUFFIXES:
             with _as_damage(suffix):
-                table = read_binary(path, wanted, encoding)
+                table, labels = read_binary(path, wanted, encoding)
         elif suffix in EXCEL_SUFFIXES:
             with _as_damage(suffix):
                 table = drop_empty(read_excel(path, wanted, numbers, sheet))
         else:
             data = to_utf8(path.read_bytes(), encoding)
-            table, delimiter = read_delimited(data, numbers, codes, decimal, verbatim)
+            table, delimiter = read_delimited(
+                data, numbers, codes, decimal, verbatim, key
+            )
             del data
             table = drop_empty(table)
         if table.empty:
@@ -143,7 +149,8 @@ def read_available(
         for name in table.columns:
             if name in parsed:
                 table[name] = parsed[name]
-            elif name in codes:
+                doubt_codes(name, parsed[name], labels.get(name, {}))
+            elif name in codes and not (name == key and table[name].dtype.kind == "i"):
                 start = table[name].iloc[:5000]
                 convert = (
                     to_categories if 2 * start.nunique() < len(start) else to_codes
@@ -162,8 +169,8 @@ def check_source(path: Path) -> None:
     """Refuse a file that is not there, or is too large, without opening it."""
     if not path.exists():
         beside = os.listdir(path.parent) if path.parent.is_dir() else []
-        near = difflib.get_close_matches(path.name, beside, n=1)
-        hint = f"; did you mean {path.with_name(near[0])}?" if near else ""
+        near = nearest(path.name, beside)
+        hint = f"; did you mean {path.with_name(str(near))}?" if near else ""
         raise FileNotFoundError(f"there is no file {path}{hint}")
     if path.is_dir():
         raise IsADirectoryError(f"{path} is a folder; name a file")
@@ -181,7 +188,7 @@ def _naming(path: Path) -> Iterator[None]:
         raise ValueError(f"{path}: {error}") from error.__cause__
     finally:
         for doubt in doubts:
-            warnings.warn(f"{path}: {doubt.message}", doubt.category, stacklevel=5)
+            warn(f"{path}: {doubt.message}", doubt.category)
 
 
 @contextmanager

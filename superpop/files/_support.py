@@ -1,9 +1,6 @@
-"""What every reader and writer shares: limits, optional libraries, wording."""
+"""What every reader and writer shares: limits and optional libraries."""
 
 import importlib
-import warnings
-from collections.abc import Iterable
-from itertools import islice
 from types import ModuleType
 
 MAX_BYTES = 10 * 10**9
@@ -32,21 +29,3 @@ def library(name: str, suffix: str) -> ModuleType:
         raise ImportError(
             f"{suffix} files need {package}; install it with: pip install {package}"
         ) from error
-
-
-def first_few(items: Iterable[object], limit: int = 5) -> str:
-    """List the start of `items` for a message."""
-    shown = [
-        repr(i) if isinstance(i, str) else str(i) for i in islice(items, limit + 1)
-    ]
-    return ", ".join(shown[:limit]) + (", ..." if len(shown) > limit else "")
-
-
-def count(n: int, noun: str) -> str:
-    """Write "1 row" or "2 rows"."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
-def warn(message: str) -> None:
-    """Warn on behalf of the public function that was called."""
-    warnings.warn(message, stacklevel=3)

@@ -14,8 +14,9 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_scalar
 from tqdm import tqdm
 
+from superpop._wording import first_few, warn
 from superpop.files._codes import to_codes
-from superpop.files._support import first_few, library, warn
+from superpop.files._support import library
 
 _LIBRARIES = {".csv": None, ".tsv": None, ".xlsx": "openpyxl", ".parquet": "pyarrow"}
 _EXCEL_ROWS = 1_048_575
@@ -62,12 +63,14 @@ def check_target(path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in _LIBRARIES:
         raise ValueError(f"{path}: end the name in one of {', '.join(_LIBRARIES)}")
-    if path.exists() and not path.is_file():
+    if os.path.lexists(path) and not path.is_file():
         raise ValueError(f"{path} is not an ordinary file; choose another name")
-    if not path.resolve().parent.is_dir():
+    # Not the resolved path's folder: that would let nowhere/../a.csv stand for a.csv.
+    if not path.parent.is_dir():
         raise ValueError(f"{path}: there is no folder {path.parent}; create it first")
-    if not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
-        raise ValueError(f"{path} may not be written; choose another place")
+    for place in (path, path.resolve().parent):  # the draft is made in the folder
+        if place.exists() and not os.access(place, os.W_OK):
+            raise ValueError(f"{place} may not be written to; choose another place")
     if name := _LIBRARIES[suffix]:
         library(name, suffix)
 
@@ -81,7 +84,10 @@ def write_all(tables: Mapping[Path, pd.DataFrame]) -> None:
             target = path.resolve()
             folder = tempfile.TemporaryDirectory(dir=target.parent, prefix=".superpop-")
             drafts[target] = Path(stack.enter_context(folder), path.name)
-            _draft(table, drafts[target])
+            try:
+                _draft(table, drafts[target])
+            except OSError as error:  # such as a full disk: name the user's file
+                raise OSError(error.errno, error.strerror, str(path)) from error
         for target, draft in drafts.items():
             if target.exists():
                 shutil.copymode(target, draft)  # a confidential file stays private

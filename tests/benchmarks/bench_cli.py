@@ -42,6 +42,9 @@ def write_files(folder, rows):
         table.to_csv(folder / "semicolons.csv", index=False, sep=";", decimal=",")
         table.iloc[:, :5].to_csv(folder / "register.csv", index=False)
         table.dropna()[["id", "sales", "lease"]].to_csv(folder / "a.csv", index=False)
+        table["id"] = "0" + table["id"].astype(str)  # which must stay text
+        table.iloc[:, :5].to_csv(folder / "register0.csv", index=False)
+        table.dropna()[["id", "sales", "lease"]].to_csv(folder / "a0.csv", index=False)
 
 
 def measure(folder, arguments, repeats=3):
@@ -82,6 +85,10 @@ def main(folder):
         "register joined to answers": (
             "register.csv --sample a.csv --id id",
             "read_csv('register.csv'); read_csv('a.csv')",
+        ),
+        "the same, zero-padded ids": (
+            "register0.csv --sample a0.csv --id id",
+            "read_csv('register0.csv'); read_csv('a0.csv')",
         ),
     }
     print(f"superpop estimate on {ROWS:,} rows, against pandas.read_csv")

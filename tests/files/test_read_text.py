@@ -70,6 +70,7 @@ QUIET = {
     "title of two lines": '"Survey\nof sales"\n' + CLEAN,
     "sep line": "sep=;\n" + CONTINENTAL,
     "empty rows": "\n" + CLEAN.replace("\n7,", "\n\n,,,\n  \n7,") + ",,,\n\n",
+    "rows of no-break spaces": CLEAN.replace("\n7,", "\n\xa0,\xa0, ,\n7,") + "\xa0",
     "header spelling": CLEAN.replace("id,nace,region,sales", " ID,Nace ,REGION,Sales"),
     "delimiter ends lines": each_line(lambda line: line + ","),
     "delimiter ends rows": each_line(lambda line: line + "," * (line[0] != "i")),
@@ -80,6 +81,13 @@ WARNED = {
     "windows-1250, which gives 'Plzeň'": CLEAN.encode("cp1250"),
     "notes: 'Source: tax returns'": CLEAN + "\nSource: tax returns,,,\n",
     "left out row 6": CLEAN + "Total,,,2001234.25\n",
+    "left out row 2": CLEAN.replace("sales\n", "sales\nTotal,,,2001234.25\n"),
+    "row 6, which holds": CLEAN + ",,Česko celkem,2001234.25\n",
+    "notes: 'Source: VAT'": CLEAN + "Source: VAT, 2024\n",
+    "notes: 'Note: provisional'": CLEAN + ",Note: provisional,,\n",
+    "windows-1250, which gives 'Tržby'": f"Tržby; 2024\n\n{grouped(chr(160))}".replace(
+        "\n", "\r\n"
+    ).encode("cp1250"),
     r"fewer in 1 row \(3\)": CLEAN.replace("NA,", "NA"),
 }
 
@@ -186,12 +194,45 @@ def test_codes_for_no_answer(read):
 @pytest.mark.filterwarnings("error")
 def test_units_that_resemble_notes_or_totals_are_kept(read):
     assert len(read("name,sales\nAcme Ltd,1\nBest Co,2\nTop Ltd,3\nLast Ltd,\n")) == 4
+    assert len(read("name,sales\nAlfa,1\nBeta,2\nDelta Ltd,\n")) == 3
+    assert len(read("name,sales\nTotal Fitness,1\nBeta,2\nShop 2: North,4\n")) == 3
     assert len(read("name,sales\na,1\nb,2\nc,3\n")) == 3
 
 
 def test_a_last_row_that_may_be_a_total_is_kept_with_a_warning(read):
-    with pytest.warns(match="row 7 looks like a total"):
+    with pytest.warns(match="total in row 7 counts"):
         assert len(read("name,sales\n" + "a,2\n" * 5 + ",10\n")) == 6
+
+
+@pytest.mark.parametrize("label", ["Total", "Subtotal:", "North total", "Average"])
+@pytest.mark.parametrize("codes", [(), "name"])
+def test_summaries_among_the_units_get_a_warning(read, label, codes):
+    rows = "a,2\n" * 3
+    with pytest.warns(match="total in row 5 counts"):
+        assert len(read(f"name,sales\n{rows}{label},6\n{rows}", codes=codes)) == 7
+
+
+@pytest.mark.parametrize(
+    ("cells", "codes"), [("-99 -98", "-99,-98"), ("999999999", "999999999")]
+)
+def test_rows_of_nines_get_a_warning(read, cells, codes):
+    with pytest.warns(match=f"`missing={codes}`"):
+        read("\n".join(["sales", "5", "120", *cells.split()]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_nines_among_their_like_are_amounts(read):
+    assert read("sales\n-99\n-40\n870\n999\n")["sales"].sum() == 1730
+
+
+def test_an_address_of_two_lines_is_not_an_unclosed_quote(read):
+    table = read('id,address,sales\n1,"Main St, 5, rear,\nBrno",7\n2,Zlín,8\n')
+    assert table["sales"].tolist() == [7, 8]
+
+
+def test_a_text_file_has_no_sheet(read):
+    with pytest.raises(ValueError, match="only a workbook has sheets"):
+        read(CLEAN, sheet="2024")
 
 
 def test_quoted_delimiters_and_line_breaks(read):

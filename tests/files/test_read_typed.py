@@ -73,6 +73,51 @@ def test_long_ids_and_single_precision_codes_keep_their_digits(tmp_path):
     assert read.iloc[0].tolist() == [str(2**60 + 1), "1.1"]
 
 
+@pytest.mark.parametrize("suffix", [".dta", ".sav"])
+@pytest.mark.filterwarnings("error")
+def test_a_labelled_amount_is_doubted_until_it_is_declared(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    table = pd.DataFrame(
+        {"K": [1, 2, 2.0], "Sales": [5, 8, 77.0], "exports": [0, 1, 1]}
+    )
+    labels = {
+        "K": {1: "North"},
+        "Sales": {77: "refused"},
+        "exports": {0: "no", 1: "yes"},
+    }
+    WRITERS[suffix](table, str(path), variable_value_labels=labels)
+    with pytest.warns(match=r"77 \('refused'\) in 1 row.*missing=77"):
+        files.read(path, "sales")
+    read = files.read(path, ["sales", "exports"], "k", missing=77)
+    assert (read["sales"].sum(), read["k"].tolist()) == (13, ["1", "2", "2"])
+
+
+@pytest.mark.parametrize(
+    ("suffix", "code", "declared"),
+    [(".sav", 77.0, "missing_ranges"), (".dta", "a", "missing_user_values")],
+)
+def test_a_file_may_declare_its_own_missing_codes(tmp_path, suffix, code, declared):
+    path = tmp_path / f"a{suffix}"
+    table = pd.DataFrame({"sales": [5.0, code]})
+    WRITERS[suffix](table, str(path), **{declared: {"sales": [code]}})
+    assert files.read(path, "sales")["sales"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("version", [5, 8])
+def test_sas_transport_files_keep_zeros_gaps_and_digits(tmp_path, version):
+    path, sales = tmp_path / "a.xpt", [0, np.nan, -1234567.891, 0.1]
+    table = pd.DataFrame({"ID": ["007", "7", "NA", "01.10"], "SALES": sales})
+    pyreadstat.write_xport(table, str(path), file_format_version=version)
+    read = files.read(path, "sales", "id")
+    assert read["id"].tolist() == table["ID"].tolist()
+    np.testing.assert_array_equal(read["sales"], sales)
+
+
+def test_a_missing_code_is_found_in_single_precision(tmp_path):
+    pd.DataFrame({"y": np.float32([2, -99.9])}).to_parquet(tmp_path / "a.parquet")
+    assert files.read(tmp_path / "a.parquet", "y", missing=-99.9)["y"].sum() == 2
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
