@@ -108,3 +108,24 @@ def test_bad_arguments_name_the_remedy(register):
         plots.intervals(register)
     with pytest.raises(ValueError, match="has 0 rows"):
         plots.intervals(result.totals("y").head(0))
+
+
+@pytest.mark.parametrize("draw", [plots.fit, plots.residuals])
+def test_columns_may_be_numbered_and_a_stratum_label_missing(register, draw):
+    named = sp.impute(register, sp.Model("y", "x"), strata="k")
+    numbered = register.assign(k=pd.array([1, None] * 30)).set_axis(range(4), axis=1)
+    with pytest.warns(UserWarning, match="label 2 is missing"):
+        result = sp.impute(numbered, sp.Model(1, 0), strata=2)
+    ax, expected = draw(result, 1, np.nan, ax=axes()), draw(named, "y", "b", ax=axes())
+    assert ax.get_xlabel() == "0"
+    for line, other in zip(ax.lines, expected.lines, strict=True):
+        assert_allclose(line.get_xydata(), other.get_xydata())
+
+
+@pytest.mark.parametrize("by", ["k", "unit"])
+def test_a_domain_label_is_not_drawn_as_the_estimate(register, by):
+    table = sp.impute(register, sp.Model("y", "x")).totals("y", by)
+    with pytest.raises(ValueError, match="set_index"):
+        plots.intervals(table.reset_index(), ax=axes())
+    with pytest.raises(ValueError, match="one Axes, not a Figure"):
+        plots.intervals(table, ax=Figure())

@@ -1,7 +1,8 @@
 """Figures: one style, pictures of a result, and curves with sliders."""
 
+from superpop.plots._intervals import intervals
 from superpop.plots._range import Range
-from superpop.plots._results import fit, intervals, residuals
+from superpop.plots._results import fit, residuals
 from superpop.plots._sliders import sliders
 from superpop.plots._style import (
     BLUE,

@@ -1,4 +1,4 @@
-"""Pictures of a result: a fit, its residuals, and totals with their intervals."""
+"""Pictures of a result: a fit, and its residuals."""
 
 from __future__ import annotations
 
@@ -6,23 +6,20 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
+from superpop.plots._axes import TEXT, axes
 from superpop.plots._style import BLUE, GREY, INK, ORANGE
 from superpop.prediction import Result
 from superpop.prediction._cells import State
-from superpop.prediction._columns import Flags, Floats, Ints, some
-from superpop.prediction._diagnostics import link_of, respondents
+from superpop.prediction._columns import Flags, Floats, Ints
+from superpop.prediction._diagnostics import respondents
 from superpop.prediction._fit import dot, times
+from superpop.prediction._groups import has_label
 from superpop.prediction._link import Link
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# A user's "US$ or CA$" is text. Matplotlib would read it as a formula, or fail on it.
-_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
-_MOST_DOMAINS = 200
 
 
 def fit(
@@ -57,6 +54,7 @@ def fit(
 
     Examples
     --------
+    >>> import pandas as pd
     >>> import superpop as sp
     >>> from matplotlib.figure import Figure
     >>> register = pd.DataFrame({"x": [1, 2, 3, 4, 5], "y": [2, 5, 6, 7, None]})
@@ -65,20 +63,23 @@ def fit(
     'x'
     """
     state = _state_of(result)
-    link, inside = link_of(state, y), _inside(state, stratum)
+    link, inside = state.link(y), _inside(state, stratum)
     sample = respondents(state, link)
     shown = inside[sample.rows]
     table = result.diagnostics(y, cutoff=cutoff)[shown]
     rows, donors = sample.rows[shown], link.fits.donor[state.tree.leaf]
     model, used = link.model, np.unique(donors[inside])
-    ax = _axes(ax)
+    ax = axes(ax)
     band: dict[str, Any] = {"color": GREY, "label": "95% band", "zorder": 1}
-    if isinstance(model.x, str) and model._scale in (None, model.x) and len(used) == 1:
-        name, across = model.x, state.values[model.x][rows]
-        known = state.values[model.x][inside]
+    named = [term for term in model._design if term is not None]
+    if len(named) == len(used) == 1 and model._scale in (None, named[0]):
+        name = named[0]
+        across, known = state.values[name][rows], state.values[name][inside]
         grid = np.unique(np.nanquantile(known, np.linspace(0, 1, 200)))
         grid = np.union1d(grid, np.linspace(grid[0], grid[-1], 200))
-        x = np.column_stack([grid if term else grid**0 for term in model._design])
+        x = np.column_stack(
+            [grid**0 if term is None else grid for term in model._design]
+        )
         with np.errstate(all="ignore"):
             c = grid**model.power
         line, margin = _band(link, x, c, np.repeat(used, len(grid)))
@@ -94,8 +95,8 @@ def fit(
         _log_scale(ax, "x", across)
         _log_scale(ax, "y", observed)
     _points(ax, across, observed, table["outlier"].to_numpy(), sample.w[shown] > 0)
-    ax.set_xlabel(str(name), **_TEXT)
-    ax.set_ylabel(str(y), **_TEXT)
+    ax.set_xlabel(str(name), **TEXT)
+    ax.set_ylabel(str(y), **TEXT)
     return ax
 
 
@@ -115,12 +116,12 @@ def residuals(
     The arguments are those of `fit`, but `log` applies to the horizontal axis only.
     """
     state = _state_of(result)
-    link = link_of(state, y)
+    link = state.link(y)
     sample = respondents(state, link)
     shown = _inside(state, stratum)[sample.rows]
     table = result.diagnostics(y, cutoff=cutoff)[shown]
-    name = link.model.scale or next(filter(None, link.model._design), None)
-    rows, ax = sample.rows[shown], _axes(ax)
+    name = link.model._size
+    rows, ax = sample.rows[shown], axes(ax)
     across = rows.astype(float) if name is None else state.values[name][rows]
     ax.axhline(0, color=INK, linewidth=1)
     for side in (-cutoff, cutoff):
@@ -129,49 +130,8 @@ def residuals(
         _log_scale(ax, "x", across)
     heights, outlier = table["studentised"].to_numpy(), table["outlier"].to_numpy()
     _points(ax, across, heights, outlier, sample.w[shown] > 0)
-    ax.set_xlabel("Row of the register" if name is None else str(name), **_TEXT)
+    ax.set_xlabel("Row of the register" if name is None else str(name), **TEXT)
     ax.set_ylabel("Studentised residual")
-    return ax
-
-
-def intervals(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """Draw each domain's estimate with its interval, from top to bottom.
-
-    Parameters
-    ----------
-    table : DataFrame
-        From `superpop.Result.totals`, or another method that gives the estimate as
-        its first column, with `lower` and `upper`. Sort or cut it as you like.
-    ax : Axes, optional
-        Where to draw. By default a new figure is made. The axes are returned.
-
-    Examples
-    --------
-    >>> from matplotlib.figure import Figure
-    >>> table = pd.DataFrame({"total": [5], "lower": [4], "upper": [6]}, ["north"])
-    >>> intervals(table, ax=Figure().subplots()).get_yticklabels()[0].get_text()
-    'north'
-    """
-    columns = list(table.columns) if isinstance(table, pd.DataFrame) else []
-    if not {"lower", "upper"} <= set(columns[1:]):
-        raise ValueError(
-            "Give a table with the estimate as its first column, then 'lower' and "
-            f"'upper', as from result.totals(); got the columns {some(columns, 8)}."
-        )
-    if not 0 < len(table) <= _MOST_DOMAINS:
-        raise ValueError(
-            f"The table has {len(table):,} rows, and a figure can show 1 to "
-            f"{_MOST_DOMAINS}. Choose some, as with table.head(30)."
-        )
-    ax = _axes(ax, height=1 + 0.24 * max(len(table), 3))
-    places = np.arange(len(table))
-    ax.hlines(places, table["lower"], table["upper"], color=BLUE)
-    ax.plot(table[columns[0]], places, "o", color=BLUE, markersize=3.5)
-    ax.set_yticks(places, [_label(label) for label in table.index], **_TEXT)
-    ax.set_ylim(len(table) - 0.5, -0.5)
-    ax.set_xlabel(str(columns[0]), **_TEXT)
-    named = (str(name) for name in table.index.names if name is not None)
-    ax.set_ylabel(", ".join(named), **_TEXT)
     return ax
 
 
@@ -188,7 +148,7 @@ def _inside(state: State, stratum: Hashable) -> Flags:
         return inside
     labels = stratum if isinstance(stratum, tuple | list) else (stratum,)
     for name, label in zip(columns, labels, strict=False):
-        inside &= state.register[name].isin([label]).to_numpy()
+        inside &= has_label(state.register[name], label)
     if len(labels) > len(columns) or not inside.any():
         raise ValueError(
             f"There is no stratum {stratum!r}. Give labels of the columns "
@@ -200,7 +160,8 @@ def _inside(state: State, stratum: Hashable) -> Flags:
 def _band(link: Link, x: Floats, c: Floats, node: Ints) -> tuple[Floats, Floats]:
     """Predictions, and how far a new unit lies from them 19 times in 20."""
     fits = link.fits
-    slopes = dot(x, times((fits.inverse @ fits.A @ fits.inverse)[node], x))
+    lever = times(fits.inverse[node], x)
+    slopes = dot(lever, times(fits.A[node], lever))
     variance = np.where(c >= 0, c + slopes, np.nan) * fits.sigma2[node]
     margin = special.stdtrit(fits.df[node], 0.975) * np.sqrt(variance)
     return dot(x, fits.slope[node]), margin
@@ -233,17 +194,3 @@ def _log_scale(ax: Axes, axis: str, values: Floats) -> None:
     else:
         least = np.abs(values[values != 0]).min()
         set_scale("symlog", linthresh=10 ** np.floor(np.log10(least)))
-
-
-def _label(label: Any) -> str:
-    parts = label if isinstance(label, tuple) else (label,)
-    return ", ".join("(missing)" if pd.isna(part) else str(part) for part in parts)
-
-
-def _axes(ax: Axes | None, height: float | None = None) -> Axes:
-    if ax is not None:
-        return ax
-    import matplotlib.pyplot as plt  # slow to load, and needless with the user's axes
-
-    width, usual = plt.rcParams["figure.figsize"]
-    return plt.subplots(figsize=(width, height or usual), layout="constrained")[1]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ._columns import Flags, Floats, Ints, numbers, rows
+from ._columns import Flags, Floats, Ints, numbers, rows, some, warn
 from ._groups import Groups, group, keys_of, labels_at
 from ._link import Link
 from ._strata import Tree
@@ -24,6 +24,14 @@ class State:
     tree: Tree
     values: Mapping[str | None, Floats]  # completed columns, and ones under None
     links: Mapping[str, Link]  # each after the links that feed it
+
+    def link(self, y: str) -> Link:
+        """The model that imputed y."""
+        if not isinstance(y, Hashable) or y not in self.links:
+            raise ValueError(
+                f"No model imputes {y!r}. Name one of {some(list(self.links), 12)}."
+            )
+        return self.links[y]
 
     def chain(self, targets: Sequence[str]) -> list[Link]:
         """The links whose errors reach these variables, last link first."""
@@ -61,6 +69,13 @@ class Cells:
         self.targets = {y: state.completed(y) for y in targets}
         self.chain = state.chain(targets)
         labels = keys_of(register, by)
+        for name in by:
+            if name in state.links and state.links[name].imputed.any():
+                warn(
+                    f"Domains use {name!r} as it was observed, so all units where it "
+                    "was imputed share the missing label. Define domains by columns "
+                    "that are known for every unit."
+                )
         gaps = [(link.imputed, 2) for link in self.chain]
         self._units = group(len(register), [*labels, (tree.leaf, tree.n_leaves), *gaps])
         self._sums: dict[int, tuple[Floats | Flags, Floats]] = {}

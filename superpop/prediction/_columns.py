@@ -31,10 +31,10 @@ def names(columns: Names, role: str) -> tuple[str, ...]:
         listed: tuple[Any, ...] = tuple(columns)
     else:
         listed = (columns,)
-    if not all(isinstance(name, Hashable) for name in listed):
+    if not all(isinstance(name, Hashable) and name is not None for name in listed):
         raise ValueError(
-            f"{role} takes names of columns, not their values. "
-            "Add the values to the register and give that column's name."
+            f"{role} takes names of columns: one name, or a list of them. "
+            "To use values, add them to the register and give that column's name."
         )
     if len(set(listed)) < len(listed):
         raise ValueError(f"{role} names a column twice: {list(listed)}. Name it once.")
@@ -49,9 +49,15 @@ def column(register: pd.DataFrame, name: str) -> pd.Series:
         known = [str(label) for label in register.columns]
         close = difflib.get_close_matches(str(name), known, n=1)
         hint = f"Did you mean {close[0]!r}?" if close else f"It has {some(known, 12)}."
+        if name is not None and name in register.index.names:
+            hint = "It is in the index; use register.reset_index()."
         raise ValueError(f"The register has no column {name!r}. {hint}")
     found = register[name]
     if isinstance(found, pd.DataFrame):
+        if register.columns.nlevels > 1:
+            raise ValueError(
+                "The register's columns are a MultiIndex. Give each a single name."
+            )
         raise ValueError(f"Several columns are named {name!r}. Rename all but one.")
     return found
 
@@ -74,6 +80,14 @@ def numbers(register: pd.DataFrame, name: str) -> Floats:
             "Correct these values, or set them to NaN if they are unknown."
         )
     return values
+
+
+def missing(register: pd.DataFrame, name: str) -> Flags:
+    """A column's gaps. In Arrow and nullable floats, `isna` alone overlooks NaN."""
+    series = column(register, name)
+    if series.dtype.kind == "f":
+        return np.isnan(series.to_numpy(dtype=float, na_value=np.nan))
+    return series.isna().to_numpy()
 
 
 def _refuse_text(series: pd.Series, gaps: Flags) -> None:
@@ -111,11 +125,30 @@ def rows(index: pd.Index, which: Flags | Ints) -> str:
     return f"{count(len(positions), 'row')} (position {some(first.tolist())})"
 
 
+def name_domains(index: pd.Index, which: Flags) -> str:
+    """Count some domains and name the first few."""
+    first = index[which][: _SHOWN + 1].tolist()
+    return f"{count(which.sum(), 'domain')} ({some(first)})"
+
+
 def choice(name: str, value: object, allowed: Iterable[str]) -> None:
     """Refuse an option that is not one of those allowed."""
     options = list(allowed)
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} must be one of {some(options)}, not {value!r}.")
+
+
+def switch(name: str, value: object) -> None:
+    """Refuse anything but True or False: the text "no" would count as true."""
+    if not isinstance(value, Hashable) or value not in (True, False):
+        raise ValueError(f"{name} is True or False, not {value!r}.")
+
+
+def upper_tail(level: float) -> float:
+    """The probability below the upper end of an interval of this level."""
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise ValueError(f"level must lie between 0 and 1, like 0.95: {level!r}.")
+    return (1 + float(level)) / 2
 
 
 def warn(message: str) -> None:

@@ -12,22 +12,22 @@ import numpy as np
 import pandas as pd
 
 from ._cells import Cells, State
-from ._columns import Floats, Ints, rows, some, warn
-from ._fit import Fits, Sample, dot, leverages, pseudo_inverse, times
+from ._columns import Floats, Ints, rows, warn
+from ._fit import (
+    Fits,
+    Sample,
+    dot,
+    leverages,
+    pseudo_inverse,
+    residual_squares,
+    times,
+    trace,
+)
 from ._groups import sum_by
-from ._link import Link
+from ._link import Link, design_matrix, with_observed_x
 from ._sweep import sweep
 
 _ROUNDING = 1e-9
-
-
-def link_of(state: State, y: str) -> Link:
-    """The model that imputed y."""
-    if y not in list(state.links):
-        raise ValueError(
-            f"No model imputes {y!r}. Name one of {some(list(state.links), 12)}."
-        )
-    return state.links[y]
 
 
 def respondents(state: State, link: Link) -> Sample:
@@ -36,13 +36,9 @@ def respondents(state: State, link: Link) -> Sample:
     With c = 0, any residual but 0 would be infinitely surprising. Such a unit is held
     to the smallest c in its fit instead.
     """
-    tree, fitted, design = state.tree, link.sample, link.model._design
-    seen = ~link.imputed
-    for name in design:
-        earlier = None if name is None else state.links.get(name)
-        seen &= ~(earlier.imputed if earlier else np.isnan(state.values[name]))
-    kept = np.flatnonzero(seen)
-    w = np.zeros(len(seen))
+    tree, fitted, observed = state.tree, link.sample, np.flatnonzero(~link.imputed)
+    kept = with_observed_x(link.model, state.values, state.links, observed)
+    w = np.zeros(len(link.values))
     w[fitted.rows] = fitted.w
     leaf, c = tree.leaf.take(kept), link.c.take(kept)
     if (unusable := ~(np.isfinite(c) & (c > 0))).any():
@@ -50,7 +46,7 @@ def respondents(state: State, link: Link) -> Sample:
         for nodes in tree.path:
             np.minimum.at(smallest, nodes.take(fitted.leaf), fitted.c)
         c[unusable] = smallest[link.fits.donor[leaf[unusable]]]
-    x = np.array([state.values[name].take(kept) for name in design]).T
+    x = design_matrix(link.model, state.values, kept)
     return Sample(kept, leaf, x, link.values.take(kept), c, w.take(kept))
 
 
@@ -73,7 +69,7 @@ class Deletion:
 
 def diagnose(state: State, y: str, total: str | None, cutoff: float) -> pd.DataFrame:
     """The table of `Result.diagnostics`."""
-    link = link_of(state, y)
+    link = state.link(y)
     if not isinstance(cutoff, Real) or not cutoff > 0:
         raise ValueError(f"cutoff must be a positive number, like 3: {cutoff!r}.")
     sample, fits = respondents(state, link), link.fits
@@ -118,13 +114,9 @@ def diagnose(state: State, y: str, total: str | None, cutoff: float) -> pd.DataF
 def _sigma2_without(state: State, link: Link, own: Deletion) -> Floats:
     """The unbiased σ̂², Σ w r²/c over Σ w - tr(B⁺A), from the fit's other units."""
     tree, sample, fits = state.tree, link.sample, link.fits
-    squares = np.zeros(tree.n_nodes)
-    for nodes in tree.path:
-        node = nodes.take(sample.leaf)
-        terms = sample.w / sample.c * sample.residuals(fits.slope, node) ** 2
-        squares += sum_by(node, terms, tree.n_nodes)
+    squares = residual_squares(tree, sample, fits.slope, sample.w / sample.c)
     weight = tree.sum(sample.leaf, sample.w)
-    divisor = weight - np.einsum("ijk,ikj->i", fits.inverse, fits.A)
+    divisor = weight - trace(fits.inverse, fits.A)
     # Where the others lie on the line, what is left is rounding error, not scatter.
     size = tree.sum(sample.leaf, sample.w / sample.c * sample.y**2)
     floor = (1e-14 * squares + 1e-22 * size).take(own.node)
@@ -142,7 +134,7 @@ def _in_units_of(miss: Floats, variance: Floats) -> Floats:
 def _on_total(state: State, link: Link, sample: Sample, total: str) -> Floats:
     """The total is linear in one link's slopes, so the sweep gives the exact change."""
     tree, y = state.tree, link.model.y
-    link_of(state, total)
+    state.link(total)
     cells = Cells(state, [total], ())
     a = {total: np.ones(len(cells.member))}
     exposures = sweep(cells, a, lambda each: each.fits.slope)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from ._cells import Cells
-from ._columns import Flags, Floats, count, some, warn
+from ._columns import Flags, Floats, name_domains, upper_tail, warn
 from ._groups import Groups, group, sum_by
 from ._method import Method, OneSigma
 from ._sweep import Exposure, sweep
@@ -33,8 +32,7 @@ class Estimate:
     counted: Flags | bool = True  # the cells that the figure is about
 
     def table(self, method: Method, level: float) -> pd.DataFrame:
-        if not isinstance(level, Real) or not 0 < level < 1:
-            raise ValueError(f"level must lie between 0 and 1, like 0.95: {level!r}.")
+        tail = upper_tail(level)
         mse, df = self._mse(method)
         if (negative := mse < 0).any():
             other = self._mse(OneSigma())
@@ -46,7 +44,7 @@ class Estimate:
                 "in every fit instead; method='robust' avoids the problem."
             )
         se = np.sqrt(mse)
-        margin = special.stdtrit(df, (1 + level) / 2) * se
+        margin = special.stdtrit(df, tail) * se
         imputed = self.cells.n_imputed(list(self.coefficients)) * self.counted
         observed = self.cells.size * self.counted - imputed
         columns = {
@@ -126,6 +124,12 @@ class Estimate:
             spread += part_spread
         if method.coherent:
             mse = np.maximum(mse, 0)  # only rounding can take it below
+        # Degrees of freedom need the square of an MSE, which a float must hold.
+        if (wild := (mse != 0) & ~((abs(mse) > 1e-150) & (abs(mse) < 1e150))).any():
+            raise ValueError(
+                f"The error in {self._name(wild)} is too large or too small to "
+                "compute. Change the columns' units, or use a power nearer to 1."
+            )
         df = np.divide(mse**2, spread, out=np.full_like(mse, np.inf), where=spread > 0)
         return mse, np.maximum(df, 1)
 
@@ -144,7 +148,3 @@ def _impossible(matrix: Floats) -> Flags:
     variance = np.diag(matrix)
     se = np.sqrt(np.abs(variance)) * (1 + 1e-9)
     return (variance < 0) | (np.abs(matrix) > np.outer(se, se)).any(axis=1)
-
-
-def name_domains(index: pd.Index, which: Flags) -> str:
-    return f"{count(which.sum(), 'domain')} ({some(index[which][:6].tolist())})"

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ._cells import Cells, State
-from ._columns import Flags, Names, column, names, some
-from ._estimate import Estimate, name_domains
-from ._groups import group, keys_of, labels_at
+from ._columns import Flags, Names, column, name_domains, names, some, switch
+from ._estimate import Estimate
+from ._groups import group, has_label, keys_of, labels_at
 
 
 def totals(state: State, y: str, by: Names) -> Estimate:
@@ -50,6 +50,9 @@ def differences(
     of_means: bool,
 ) -> Estimate:
     register, by = state.register, names(by, "by")
+    switch("means", of_means)
+    if names(between, "between") != (between,):
+        raise ValueError(f"between takes one column's name, not {between!r}.")
     if between in by:
         raise ValueError(f"{between!r} is both `between` and in `by`. Drop it there.")
     cells = Cells(state, [y], (*by, between))
@@ -73,10 +76,7 @@ def differences(
 
 
 def _labelled(labels: pd.Series, label: Hashable) -> Flags:
-    missing = pd.Series([label]).isna().all()
-    found = (labels.isna() if missing else labels == label).to_numpy(
-        bool, na_value=False
-    )
+    found = has_label(labels, label)
     if not found.any():
         raise ValueError(
             f"No unit has {labels.name!r} = {label!r}. "

@@ -67,6 +67,16 @@ def quotient(top: Floats, bottom: Floats) -> Floats:
     return np.divide(top, bottom, out=np.zeros_like(bottom), where=bottom > 0)
 
 
+def shrinkage(variance: Floats, square: Floats) -> Floats:
+    """James and Stein's factor, 1 - variance/estimate², so that chance costs little."""
+    return np.clip(1 - quotient(variance, square), 0, 1)
+
+
+def trace(left: Floats, right: Floats) -> Floats:
+    """Row by row traces of the products of (n, p, p) matrices."""
+    return np.einsum("ijk,ikj->i", left, right)
+
+
 def correlation(products: Floats) -> Floats:
     """Scale (n, p, p) sums of products to a unit diagonal."""
     length = np.sqrt(np.einsum("ijj->ij", products))
@@ -84,16 +94,28 @@ def cross_products(tree: Tree, sample: Sample, factor: Floats) -> Floats:
     return sums
 
 
+def residual_squares(
+    tree: Tree, sample: Sample, slope: Floats, factor: Floats
+) -> Floats:
+    """The sum of factor r² in every node, each with its own slopes."""
+    # Residuals are formed unit by unit: Σy² - β'Bβ cancels badly in a close fit.
+    squares = np.zeros(tree.n_nodes)
+    for nodes in tree.path:
+        node = nodes.take(sample.leaf)
+        residual = sample.residuals(slope, node)
+        squares += sum_by(node, factor * residual**2, tree.n_nodes)
+    return squares
+
+
 def leverages(sample: Sample, fits: Fits, node: Ints) -> tuple[Floats, Floats]:
     """Each unit's leverage h in the node given for it, and var r / (c σ²) there."""
-
-    def form(matrices: Floats) -> Floats:
-        return dot(sample.x, times(matrices.take(node, axis=0), sample.x)) / sample.c
-
-    leverage = sample.w * form(fits.inverse)
+    lever = times(fits.inverse.take(node, axis=0), sample.x)
+    leverage = sample.w * dot(sample.x, lever) / sample.c
     kept = 1 - leverage
     if (sample.w != 1).any():
-        kept += form(fits.inverse @ fits.A @ fits.inverse) - leverage
+        # B⁺AB⁺ itself would lose twice the digits where the x are nearly collinear.
+        fitted = dot(lever, times(fits.A.take(node, axis=0), lever)) / sample.c
+        kept += fitted - leverage
     return leverage, kept
 
 
@@ -136,15 +158,10 @@ def fit(tree: Tree, sample: Sample, min_sample: int, sigma: str) -> Fits:
         if sigma == "weighted":
             divisor = weight * (1 - rank / np.maximum(n, 1))
         else:
-            divisor = weight - np.einsum("ijk,ikj->i", inverse, A)
+            divisor = weight - trace(inverse, A)
     able = large & (n > np.maximum(rank, 1)) & (divisor > 0)
 
-    # Residuals are formed unit by unit: Σy² - β'Bβ cancels badly in a close fit.
-    squares = np.zeros(tree.n_nodes)
-    for nodes in tree.path:
-        node = nodes.take(sample.leaf)
-        residual = sample.residuals(slope, node)
-        squares += sum_by(node, factor * residual**2, tree.n_nodes)
+    squares = residual_squares(tree, sample, slope, factor)
     sigma2 = np.divide(squares, divisor, out=np.zeros_like(squares), where=able)
     donor = tree.nearest(able)[tree.path[-1]]
     return Fits(n, rank, B, A, inverse, slope, sigma2, able, donor)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ._columns import Flags, Floats, Ints, column
+from ._columns import Flags, Floats, Ints, column, rows
 
 # Codes from 0 to size - 1, and that size. Some codes may be unused.
 Key: TypeAlias = tuple[Ints | Flags, int]
@@ -53,12 +53,34 @@ def key_of(labels: pd.Series) -> Key:
         try:
             codes, distinct = pd.factorize(labels, sort=True)
         except TypeError:  # labels of mixed kinds have no order
+            _refuse_lists(labels)
             codes, distinct = pd.factorize(labels)
         size = len(distinct)
     codes = codes.astype(np.intp, copy=False)
     if codes.min() < 0:
         return np.where(codes < 0, size, codes), size + 1
     return codes, size
+
+
+def _refuse_lists(labels: pd.Series) -> None:
+    wrong = np.array([not isinstance(label, Hashable) for label in labels])
+    if wrong.any():
+        raise ValueError(
+            f"Column {labels.name!r} must hold one label for each unit, but has values "
+            f"such as {labels[wrong].iloc[0]!r} in {rows(labels.index, wrong)}. "
+            "Convert it to text."
+        )
+
+
+def has_label(labels: pd.Series, label: Hashable) -> Flags:
+    """Where a column has this label. None, NaN and NA all find the missing ones."""
+    if not isinstance(label, Hashable):
+        raise ValueError(
+            f"Give one label of {labels.name!r}, not a {type(label).__name__}. "
+            "To treat several as one, merge them in a new column."
+        )
+    found = labels.isna() if pd.Series([label]).isna().all() else labels == label
+    return found.to_numpy(bool, na_value=False)
 
 
 def group(n_rows: int, keys: Sequence[Key]) -> Groups:
@@ -93,9 +115,9 @@ def keys_of(register: pd.DataFrame, columns: Sequence[str]) -> list[Key]:
     return [key_of(column(register, name)) for name in columns]
 
 
-def labels_at(register: pd.DataFrame, columns: Sequence[str], rows: Ints) -> pd.Index:
+def labels_at(register: pd.DataFrame, columns: Sequence[str], at: Ints) -> pd.Index:
     """The labels of these rows, as the index of a table."""
     if not columns:
         return pd.Index(["all"])
-    labels = [register[name].iloc[rows] for name in columns]
+    labels = [register[name].iloc[at] for name in columns]
     return pd.MultiIndex.from_arrays(labels) if labels[1:] else pd.Index(labels[0])

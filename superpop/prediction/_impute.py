@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ._cells import State
-from ._columns import Floats, Names, choice, column, names, numbers
+from ._columns import Floats, Names, choice, missing, names, numbers
 from ._fit import SIGMA_ESTIMATORS
 from ._groups import group, keys_of
 from ._link import Link, run
@@ -133,9 +133,11 @@ def stratum_weights(register: pd.DataFrame, y: Names, strata: Names) -> pd.Serie
     [3.0, 3.0, 3.0, 1.0, 1.0]
     """
     _check_register(register)
+    if not names(y, "y"):
+        raise ValueError("Give y, the column whose gaps tell who did not respond.")
     responded = np.ones(len(register))
     for name in names(y, "y"):
-        responded *= column(register, name).notna().to_numpy()
+        responded *= ~missing(register, name)
     groups = group(len(register), keys_of(register, names(strata, "strata")))
     weight = np.bincount(groups.code) / np.maximum(groups.sum(responded), 1)
     return pd.Series(weight[groups.code], index=register.index, name="weight")

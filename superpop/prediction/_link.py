@@ -42,18 +42,13 @@ def run(
     observed = np.flatnonzero(~imputed)
     _require_x(model, register.index, values, earlier, imputed)
 
-    usable = observed
-    for name in model._design:
-        if name is not None and name in earlier:
-            usable = usable[~earlier[name].imputed.take(usable)]
-        elif name is not None:
-            usable = usable[~np.isnan(values[name].take(usable))]
+    usable = with_observed_x(model, values, earlier, observed)
     w = _weights(model, register.index, values, usable)
     usable, w = usable[w > 0], w[w > 0]
     c = _variance_scale(model, register.index, values, earlier, imputed, usable)
     positive = c[usable] > 0
     used = usable[positive]
-    x = np.array([values[name][used] for name in model._design]).T
+    x = design_matrix(model, values, used)
     sample = Sample(used, tree.leaf.take(used), x, y.take(used), c[used], w[positive])
 
     fits = fit(tree, sample, min_sample, sigma)
@@ -61,6 +56,28 @@ def run(
     completed = _predict(model, values, fits.slope[fits.donor], tree.leaf)
     completed[observed] = y.take(observed)
     return Link(model, completed, imputed, c, sample, usable[~positive], fits)
+
+
+def with_observed_x(
+    model: Model,
+    values: Mapping[str | None, Floats],
+    links: Mapping[str, Link],
+    units: Ints,
+) -> Ints:
+    """Those of these units for which every x was observed, and none imputed."""
+    for name in model._design:
+        if name is not None and name in links:
+            units = units[~links[name].imputed.take(units)]
+        elif name is not None:
+            units = units[~np.isnan(values[name].take(units))]
+    return units
+
+
+def design_matrix(
+    model: Model, values: Mapping[str | None, Floats], units: Ints
+) -> Floats:
+    """(units, p): the x of these units."""
+    return np.array([values[name][units] for name in model._design]).T
 
 
 def _predict(
@@ -172,5 +189,6 @@ def _check_fits(
             f"all zero in {count(len(singular), 'fit')} "
             f"({some(tree.describe(register, singular[:6]))}), so the Moore-Penrose "
             "inverse is used. Predictions and errors hold only for units whose x obey "
-            "the same relation. Drop a column, or raise min_sample."
+            "the same relation. Drop a column, raise min_sample, or subtract its mean "
+            "from a column that lies far from 0 and varies little."
         )

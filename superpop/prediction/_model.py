@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from graphlib import CycleError, TopologicalSorter
 from numbers import Real
 
-from ._columns import Names, names
+from ._columns import Names, names, switch
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Model:
                 raise ValueError(f"{role} takes one column's name, not {name!r}.")
         if not isinstance(self.power, Real) or not math.isfinite(self.power):
             raise ValueError(f"power must be a finite number, not {self.power!r}.")
-        if self.intercept not in (True, False):
-            raise ValueError(f"intercept is True or False, not {self.intercept!r}.")
+        switch("intercept", self.intercept)
+        object.__setattr__(self, "power", float(self.power))
         listed = names(self.x, "x")
         # A list could be changed after the fit; a tuple cannot.
         object.__setattr__(self, "x", listed[0] if len(listed) == 1 else listed or None)
@@ -85,13 +85,16 @@ class Model:
         return ["intercept" if name is None else str(name) for name in self._design]
 
     @property
-    def _scale(self) -> str | None:
-        """The column behind c, or None where c = 1."""
-        if self.power == 0:
-            return None
+    def _size(self) -> str | None:
+        """The column that `power` applies to, if there is one."""
         if self.scale is not None:
             return self.scale
         return next(iter(names(self.x, "x")), None)
+
+    @property
+    def _scale(self) -> str | None:
+        """The column behind c, or None where c = 1."""
+        return None if self.power == 0 else self._size
 
     @property
     def _inputs(self) -> list[str]:

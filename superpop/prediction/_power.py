@@ -8,16 +8,23 @@ the restricted likelihood's score, which needs no normal errors to have mean 0.
 from __future__ import annotations
 
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from ._cells import State
-from ._columns import Flags, Floats, Ints, Names, names, rows, warn
-from ._diagnostics import link_of
-from ._estimate import name_domains
+from ._columns import (
+    Flags,
+    Floats,
+    Ints,
+    Names,
+    name_domains,
+    names,
+    rows,
+    upper_tail,
+    warn,
+)
 from ._fit import Sample, fit, leverages, quotient
 from ._groups import group, keys_of, labels_at, sum_by
 from ._link import Link
@@ -100,9 +107,8 @@ class Trend:
 
 def estimate_power(state: State, y: str, by: Names, level: float) -> pd.DataFrame:
     """The table of `Result.estimate_power`."""
-    link, register, columns = link_of(state, y), state.register, names(by, "by")
-    if not isinstance(level, Real) or not 0 < level < 1:
-        raise ValueError(f"level must lie between 0 and 1, like 0.95: {level!r}.")
+    link, register, columns = state.link(y), state.register, names(by, "by")
+    tail = upper_tail(level)
     sample = _with_scale(state, link)
     domains = group(len(register), keys_of(register, columns))
     index = labels_at(register, columns, domains.member)
@@ -123,7 +129,7 @@ def estimate_power(state: State, y: str, by: Names, level: float) -> pd.DataFram
             raise ValueError(f"{message} Use coarser strata, or choose the power.")
         warn(f"{message} The power is NaN there; merge such domains with others.")
         power[failed] = se[failed] = np.nan
-    margin = special.stdtrit(df, (1 + level) / 2) * se
+    margin = special.stdtrit(df, tail) * se
     table = {"power": power, "se": se, "lower": power - margin, "upper": power + margin}
     return pd.DataFrame({**table, "n": n.astype(np.int64)}, index=index)
 
@@ -131,7 +137,7 @@ def estimate_power(state: State, y: str, by: Names, level: float) -> pd.DataFram
 def _with_scale(state: State, link: Link) -> Sample:
     """The units of the fits that have a positive scale, with that scale as c."""
     model, sample = link.model, link.sample
-    name = replace(model, power=1)._scale
+    name = model._size
     if name is None:
         raise ValueError(
             f"The model for {model.y!r} has no x and no `scale`, so there is nothing "

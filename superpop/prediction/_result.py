@@ -33,7 +33,10 @@ class Result:
 
     @property
     def data(self) -> pd.DataFrame:
-        """A copy of the register with its gaps filled, and flags ``<y>_imputed``."""
+        """A copy of the register with its gaps filled, and flags ``<y>_imputed``.
+
+        A column that had gaps comes back as 64-bit floats.
+        """
         data = self._state.register.copy()
         for y, link in self._state.links.items():
             if link.imputed.any():

@@ -8,7 +8,7 @@ from itertools import combinations, combinations_with_replacement
 import numpy as np
 
 from ._between import Between
-from ._bias import Bias
+from ._bias import Offset, ZeroScale
 from ._cells import Cells, State
 from ._columns import Floats
 from ._fit import correlation, dot
@@ -36,9 +36,14 @@ class Robust(Method):
         sandwiches = [Sandwich(link, tree) for link in chain]
         self._sandwiches = {each.link.model.y: each for each in sandwiches}
         self._between = Between(tree, sandwiches)
-        self._bias = {
-            y: Bias(state, each, self._between.in_residuals[y])
+        self._offset = {
+            y: Offset(state, each, self._between.in_residuals[y])
             for y, each in self._sandwiches.items()
+        }
+        self._zero_scale = {
+            link.model.y: ZeroScale(state, link)
+            for link in chain
+            if len(link.zero_scale)
         }
         self._tilt = {y: tilt(tree, each) for y, each in self._sandwiches.items()}
         self._owner = [link.model.y for link in chain for _ in link.model._design]
@@ -76,10 +81,12 @@ class Robust(Method):
         visible, tilted = np.zeros((2, len(cells.leaf)))
         for part in exposures:
             y = part.link.model.y
-            visible[part.cell] += self._bias[y].by_cell(cells, part)
+            visible[part.cell] += self._offset[y].bias(cells, part)
             excess = self._tilt[y].take(part.donor, axis=0)
             tilted[part.cell] += dot(excess, imbalance(cells, part))
-            yield from self._bias[y].scatter(cells, domains, part)
+            if y in self._zero_scale:
+                visible[part.cell] += self._zero_scale[y].bias(cells, part)
+                yield self._zero_scale[y].scatter(cells, domains, part)
         yield Squared(domains.sum(visible))
         yield Squared(domains.sum(tilted))
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ._columns import Floats
-from ._fit import cross_products, dot, leverages, quotient, times
+from ._fit import cross_products, dot, leverages, quotient, shrinkage, times, trace
 from ._groups import sum_by
 from ._link import Link
 from ._strata import Tree
@@ -33,9 +33,9 @@ class Sandwich:
         )
 
         # The square of a slope overstates β² by the slope's variance.
-        noise = np.einsum("ijk,ikj->i", fits.inverse, self.meat)
+        noise = trace(fits.inverse, self.meat)
         signal = dot(fits.slope, times(fits.B, fits.slope))
-        self.shrinkage: Floats = np.maximum(1 - quotient(noise, signal), 0)
+        self.shrinkage = shrinkage(noise, signal)
 
     @cached_property
     def direction(self) -> Floats:

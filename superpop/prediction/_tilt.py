@@ -11,7 +11,7 @@ import numpy as np
 
 from ._cells import Cells
 from ._columns import Floats
-from ._fit import dot, quotient, times
+from ._fit import dot, quotient, shrinkage, times
 from ._groups import sum_by
 from ._sandwich import Sandwich
 from ._strata import Tree
@@ -42,7 +42,7 @@ def tilt(tree: Tree, sandwich: Sandwich) -> Floats:
     error = precision * sandwich.error
     overlap = total(error[:, None] * sandwich.score)
     variance = total(error**2) + dot(g, times(sandwich.meat, g) - 2 * overlap)
-    kept = np.clip(1 - quotient(variance, uy**2), 0, 1)
+    kept = shrinkage(variance, uy**2)
     return g * (kept * quotient(uy, uu))[:, None]
 
 
