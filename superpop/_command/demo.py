@@ -16,9 +16,9 @@ _ASKED = ["TaxableIncome", "Totaltaxation"]
 _LARGEST, _DRAWN = 18, 114  # 3% of the municipalities, and 20% of the rest
 _STORY = f"""\
 The register lists Belgium's municipalities and their inhabitants (source:
-Statbel). We ask the {_LARGEST} largest, and {_DRAWN} others at random, for
-their taxable income and tax. The largest get weight 0, so that they speak
-only for themselves. Inhabitants predict income, and income predicts tax:
+Statbel). We ask the {_LARGEST} largest, and {_DRAWN} others at random, for their
+taxable income and tax. The largest get weight 0, so that they speak only
+for themselves. Inhabitants predict income, and income predicts tax:
 
 {_COMMAND}
 

@@ -101,6 +101,18 @@ class Estimator:
         -----
         The variance is that of the residuals times their final weights. It takes the
         Sen-Yates-Grundy form if the size is fixed, and Horvitz and Thompson's if not.
+
+        Examples
+        --------
+        Four of 40 units are drawn at random. The total of x is known to be 120.
+
+        >>> from superpop import design as sd
+        >>> found = sd.GREG().estimate(
+        ...     [3, 4, 8, 9], [1, 2, 3, 4],
+        ...     inclusion=[0.1] * 4, fixed_size=True, totals=120, N=40,
+        ... )
+        >>> round(found.total, 6)
+        284.0
         """
         flag(fixed_size, "fixed_size")
         units, names = _units.sample(y, x, inclusion, fixed_size, joint, strata, q)
@@ -151,8 +163,8 @@ class Estimator:
 
         Parameters
         ----------
-        design : Design
-            How samples are drawn.
+        design : sampling design
+            How samples are drawn, such as ``Sampford(size, n)``.
         y : array_like, shape (N,)
             Every unit's value.
         x : array_like, shape (N,) or (N, p), optional

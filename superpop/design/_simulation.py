@@ -80,8 +80,8 @@ def simulate(
 
     Parameters
     ----------
-    design : Design
-        How samples are drawn.
+    design : sampling design
+        How samples are drawn, such as ``Sampford(size, n)``.
     y : array_like, shape (N,)
         Every unit's value.
     x : array_like, shape (N,) or (N, p), optional
