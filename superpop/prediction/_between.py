@@ -12,8 +12,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .._wording import warn
 from ._cells import Cells
-from ._columns import Floats, Ints, warn
+from ._columns import Floats, Ints
 from ._fit import correlation, dot
 from ._groups import Groups, sum_by
 from ._sandwich import Sandwich

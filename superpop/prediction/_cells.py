@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._columns import Flags, Floats, Ints, numbers, rows, some, warn
+from .._wording import warn
+from ._columns import Flags, Floats, Ints, numbers, rows, some
 from ._groups import Groups, group, keys_of, labels_at
 from ._link import Link
 from ._strata import Tree

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import difflib
-import inspect
-import os
-import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -149,11 +146,3 @@ def upper_tail(level: float) -> float:
     if not isinstance(level, Real) or not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, like 0.95: {level!r}.")
     return (1 + float(level)) / 2
-
-
-def warn(message: str) -> None:
-    """Warn from the user's own line, however deep in the engine the doubt arose."""
-    frame, depth = inspect.currentframe(), 1
-    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, UserWarning, stacklevel=depth)

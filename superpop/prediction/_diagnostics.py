@@ -11,8 +11,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
+from .._wording import warn
 from ._cells import Cells, State
-from ._columns import Floats, Ints, rows, warn
+from ._columns import Floats, Ints, rows
 from ._fit import (
     Fits,
     Sample,

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from .._wording import warn
 from ._cells import Cells
-from ._columns import Flags, Floats, name_domains, upper_tail, warn
+from ._columns import Flags, Floats, name_domains, upper_tail
 from ._groups import Groups, group, sum_by
 from ._method import Method, OneSigma
 from ._sweep import Exposure, sweep

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ._columns import Flags, Floats, Ints, count, rows, some, warn
+from .._wording import warn
+from ._columns import Flags, Floats, Ints, count, rows, some
 from ._fit import Fits, Sample, fit
 from ._model import Model
 from ._strata import Tree

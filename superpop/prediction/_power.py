@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from .._wording import warn
 from ._cells import State
 from ._columns import (
     Flags,
@@ -23,7 +24,6 @@ from ._columns import (
     names,
     rows,
     upper_tail,
-    warn,
 )
 from ._fit import Sample, fit, leverages, quotient
 from ._groups import group, keys_of, labels_at, sum_by

@@ -6,9 +6,10 @@ from collections.abc import Hashable
 
 import pandas as pd
 
+from .._wording import warn
 from . import _figures
 from ._cells import State
-from ._columns import Names, choice, warn
+from ._columns import Names, choice
 from ._diagnostics import diagnose
 from ._estimate import Estimate
 from ._method import Method
@@ -70,7 +71,8 @@ class Result:
             effective degrees of freedom.
         method : {"model", "robust"}, default "model"
             Novák and Kosina's formulas, or errors that allow for a wrong variance
-            scale and for borrowed slopes that differ. The totals are the same.
+            scale, borrowed slopes that differ and a missing intercept. The totals are
+            the same.
 
         Returns
         -------

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ._columns import Flags, Floats, Ints, rows, warn
+from .._wording import warn
+from ._columns import Flags, Floats, Ints, rows
 from ._groups import group, keys_of, sum_by
 
 
