@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -25,6 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")  # whatever the machine's code page
+    # A scheduler's kill then tidies up as Ctrl-C does, and leaves no draft behind.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings(action="default", category=UserWarning):
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
@@ -43,6 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, ImportError, OSError, MemoryError) as error:
         say(f"error: {_explain(error)}")
         return 1
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     return 0
 
 

@@ -2,6 +2,7 @@ import io
 import json
 import os
 import shlex
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -210,13 +211,16 @@ def test_an_old_output_in_a_closed_folder_is_refused_at_once(run, monkeypatch):
     ("fault", "status", "message"),
     [
         (KeyboardInterrupt(), 130, "interrupted"),
+        (signal.SIGTERM, 130, "interrupted"),
         (OSError(28, "No space left"), 1, "error: b.parquet: No space left"),
     ],
 )
 def test_a_run_cut_short_leaves_no_file(run, monkeypatch, fault, status, message):
     def write_half(_, path, **options):
         path.write_text("half")
-        raise fault
+        if isinstance(fault, BaseException):
+            raise fault
+        signal.raise_signal(fault)
 
     monkeypatch.setattr(pd.DataFrame, "to_parquet", write_half)
     before = set(Path().iterdir())
