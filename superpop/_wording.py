@@ -7,6 +7,7 @@ import os
 import warnings
 from collections.abc import Iterable
 from itertools import islice
+from typing import SupportsInt
 
 
 def first_few(items: Iterable[object], limit: int = 5) -> str:
@@ -17,9 +18,9 @@ def first_few(items: Iterable[object], limit: int = 5) -> str:
     return ", ".join(shown[:limit]) + (", ..." if len(shown) > limit else "")
 
 
-def count(n: int, noun: str) -> str:
+def count(n: SupportsInt, noun: str, plural: str = "") -> str:
     """Write "1 row" or "2 rows"."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+    return f"{int(n):,} {noun if n == 1 else plural or noun + 's'}"
 
 
 def nearest(name: object, known: Iterable[object]) -> object | None:

@@ -37,7 +37,8 @@ def evaluate(expr: Any, data: Data, values: Values | None = None) -> Any:
     Examples
     --------
     >>> import pandas as pd
-    >>> x, n = Unit("x"), sympy.Symbol("n")
+    >>> from superpop.algebra import units
+    >>> x, n = units("x"), sympy.Symbol("n")
     >>> sam, firms = Set("sam", n), pd.DataFrame({"staff": [1, 2, 6]})
     >>> evaluate(Total(x, sam) / n, {sam: firms}, {x: "staff"})
     3.0

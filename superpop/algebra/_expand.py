@@ -33,7 +33,8 @@ def expand_totals(expr: sympy.Expr) -> sympy.Expr:
 
     Examples
     --------
-    >>> x, b, n = Unit("x"), sympy.Symbol("b"), sympy.Symbol("n")
+    >>> from superpop.algebra import units
+    >>> x, b, n = units("x"), sympy.Symbol("b"), sympy.Symbol("n")
     >>> expand_totals(Total((x - b) ** 2, Set("s", n)))
     b**2*n - 2*b*Total(x, s) + Total(x**2, s)
     """

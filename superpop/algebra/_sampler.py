@@ -37,6 +37,14 @@ def sampler(
     callable
         ``draw(rng, size, errors=normal)``, as `superpop.checks.simulate` takes it.
         It returns ``size`` values of each expression.
+
+    Examples
+    --------
+    >>> from superpop.algebra import Total, units
+    >>> y, sam = units("y"), Set("sam", 3)
+    >>> draw = sampler(Total(y, sam), Law(y, mean=2, variance=1), {sam: {}})
+    >>> round(draw(np.random.default_rng(1), 10_000).mean())
+    6
     """
     order, values = ordered(laws)[::-1], dict(values or {})
     values = Evaluator(data, values).values

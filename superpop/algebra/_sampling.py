@@ -47,7 +47,16 @@ class PoissonSampling(_SamplingLaw):
 
 
 class SimpleRandomSampling(_SamplingLaw):
-    """Every subset of the sample's size is equally likely. Exact to any order."""
+    """Every subset of the sample's size is equally likely. Exact to any order.
+
+    Examples
+    --------
+    >>> from superpop.algebra import E, units
+    >>> y, (n, N) = units("y"), sympy.symbols("n N")
+    >>> sam = Sample("sam", of=Set("U", N), size=n)
+    >>> E(Total(y, sam), SimpleRandomSampling(sam))
+    n*Total(y, U)/N
+    """
 
     def __init__(self, sample: Sample) -> None:
         if _checked(sample).size is None:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from superpop._wording import first_few
 from superpop.plots._axes import TEXT, axes
 from superpop.plots._style import BLUE
-from superpop.prediction._columns import some
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,8 @@ def intervals(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     if not {"lower", "upper"} <= set(columns[1:]):
         raise ValueError(
             "Give a table with the estimate as its first column, then 'lower' and "
-            f"'upper', as from result.totals(); got the columns {some(columns, 8)}."
+            f"'upper', as from result.totals(); got the columns "
+            f"{first_few(columns, 8)}."
         )
     if not 0 < len(table) <= _MOST_DOMAINS:
         raise ValueError(

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._wording import warn
-from ._columns import Flags, Floats, Ints, numbers, rows, some
+from .._wording import first_few, warn
+from ._columns import Flags, Floats, Ints, numbers, rows
 from ._groups import Groups, group, keys_of, labels_at
 from ._link import Link
 from ._strata import Tree
@@ -30,7 +30,7 @@ class State:
         """The model that imputed y."""
         if not isinstance(y, Hashable) or y not in self.links:
             raise ValueError(
-                f"No model imputes {y!r}. Name one of {some(list(self.links), 12)}."
+                f"No model imputes {y!r}. Name one of {first_few(self.links, 12)}."
             )
         return self.links[y]
 

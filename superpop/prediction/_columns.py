@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -11,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+from .._wording import count, first_few, nearest
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
@@ -44,8 +45,8 @@ def column(register: pd.DataFrame, name: str) -> pd.Series:
         raise ValueError(f"Expected one column's name, not a {type(name).__name__}.")
     if name not in register.columns:
         known = [str(label) for label in register.columns]
-        close = difflib.get_close_matches(str(name), known, n=1)
-        hint = f"Did you mean {close[0]!r}?" if close else f"It has {some(known, 12)}."
+        near = nearest(name, known)
+        hint = f"Did you mean {near!r}?" if near else f"It has {first_few(known, 12)}."
         if name is not None and name in register.index.names:
             hint = "It is in the index; use register.reset_index()."
         raise ValueError(f"The register has no column {name!r}. {hint}")
@@ -102,37 +103,28 @@ def _refuse_text(series: pd.Series, gaps: Flags) -> None:
     )
 
 
-def some(items: Sequence[object], shown: int = _SHOWN) -> str:
-    """The first few items, for a message."""
-    listed = ", ".join(map(repr, items[:shown]))
-    return listed + (", ..." if len(items) > shown else "")
-
-
-def count(number: int | np.integer, noun: str, plural: str = "") -> str:
-    """'1 unit', '2,000 units'."""
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def rows(index: pd.Index, which: Flags | Ints) -> str:
     """Count some rows and name the first few, by position if labels repeat."""
     positions = np.flatnonzero(which) if which.dtype == bool else which
     first = positions[: _SHOWN + 1]
     if index.is_unique:
-        return f"{count(len(positions), 'row')} (index {some(index[first].tolist())})"
-    return f"{count(len(positions), 'row')} (position {some(first.tolist())})"
+        return (
+            f"{count(len(positions), 'row')} (index {first_few(index[first].tolist())})"
+        )
+    return f"{count(len(positions), 'row')} (position {first_few(first.tolist())})"
 
 
 def name_domains(index: pd.Index, which: Flags) -> str:
     """Count some domains and name the first few."""
     first = index[which][: _SHOWN + 1].tolist()
-    return f"{count(which.sum(), 'domain')} ({some(first)})"
+    return f"{count(which.sum(), 'domain')} ({first_few(first)})"
 
 
 def choice(name: str, value: object, allowed: Iterable[str]) -> None:
     """Refuse an option that is not one of those allowed."""
     options = list(allowed)
     if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {some(options)}, not {value!r}.")
+        raise ValueError(f"{name} must be one of {first_few(options)}, not {value!r}.")
 
 
 def switch(name: str, value: object) -> None:

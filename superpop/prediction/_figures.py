@@ -7,8 +7,9 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
+from .._wording import first_few
 from ._cells import Cells, State
-from ._columns import Flags, Names, column, name_domains, names, some, switch
+from ._columns import Flags, Names, column, name_domains, names, switch
 from ._estimate import Estimate
 from ._groups import group, has_label, keys_of, labels_at
 
@@ -80,6 +81,6 @@ def _labelled(labels: pd.Series, label: Hashable) -> Flags:
     if not found.any():
         raise ValueError(
             f"No unit has {labels.name!r} = {label!r}. "
-            f"Its labels are {some(labels.drop_duplicates().tolist())}."
+            f"Its labels are {first_few(labels.drop_duplicates().tolist())}."
         )
     return found

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._wording import warn
-from ._columns import Flags, Floats, Ints, count, rows, some
+from .._wording import count, first_few, warn
+from ._columns import Flags, Floats, Ints, rows
 from ._fit import Fits, Sample, fit
 from ._model import Model
 from ._strata import Tree
@@ -188,8 +188,9 @@ def _check_fits(
         warn(
             f"In the model for {model.y!r}, the terms {model._terms} are collinear or "
             f"all zero in {count(len(singular), 'fit')} "
-            f"({some(tree.describe(register, singular[:6]))}), so the Moore-Penrose "
-            "inverse is used. Predictions and errors hold only for units whose x obey "
-            "the same relation. Drop a column, raise min_sample, or subtract its mean "
+            f"({first_few(tree.describe(register, singular[:6]))}), so the "
+            "Moore-Penrose inverse is used. Predictions and errors hold only for units "
+            "whose x obey the same relation. "
+            "Drop a column, raise min_sample, or subtract its mean "
             "from a column that lies far from 0 and varies little."
         )

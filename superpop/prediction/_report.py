@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from .._wording import count
 from ._cells import State
-from ._columns import count
 from ._link import Link
 
 

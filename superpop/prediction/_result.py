@@ -193,6 +193,7 @@ class Result:
 
         Examples
         --------
+        >>> import pandas as pd
         >>> import superpop as sp
         >>> register = pd.DataFrame({
         ...     "x": [10, 20, 30, 40, 50, 60], "y": [11, 19, 90, 42, 48, None]
@@ -217,8 +218,8 @@ class Result:
         of respondents behind it. They are pooled by the fit that they use, and each
         pool gets its own slopes and σ². Units of weight 0 or scale 0 are left out, and
         the others count equally. The pools are refitted until the estimate settles, so
-        the model's present power does not matter. The interval is approximate: see
-        the chapter on the wrong variance for its measured coverage.
+        the model's present power does not matter. The interval is approximate: chapter
+        16 of the book measures its coverage.
         """
         return estimate_power(self._state, y, by, level)
 
