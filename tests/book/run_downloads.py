@@ -15,7 +15,7 @@ NOTEBOOKS = sorted(SOURCES.rglob("*.ipynb"))
 MYST = re.compile(r"(```|:::)\{|\{[\w:-]+\}\\?`|^\([\w-]+\)=$", re.MULTILINE)
 # A reader has the package and Jupyter, but not the tools that build the book.
 WITHOUT_BOOK_TOOLS = """import sys
-for name in ("myst_nb", "myst_parser", "sphinx", "docutils", "jupyter_book"):
+for name in ("myst_nb", "myst_parser", "sphinx", "docutils", "jupyter_book", "jinja2"):
     sys.modules[name] = None
 """
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
