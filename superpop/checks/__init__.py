@@ -1,4 +1,4 @@
-"""Monte Carlo runs, and the checks that every result in the book must pass."""
+"""Monte Carlo runs, and the checks that the book's results must pass."""
 
 from ._errors import ERRORS
 from ._monte_carlo import Estimate, Run, simulate, simulate_shapes, stack

@@ -93,7 +93,7 @@ def to_numbers(
     declared = [str(code).translate(_PLAIN).strip().lower() for code in missing]
     codes = pd.to_numeric(pd.Series(declared, dtype=object), errors="coerce").dropna()
     # In single precision, as Stata often stores it, -99.9 is -99.90000153.
-    codes = pd.concat([codes, codes[codes % 1 != 0].astype(np.float32)])
+    codes = pd.Series([*codes, *codes[codes % 1 != 0].astype(np.float32)], dtype=float)
     columns = [_Column(table[name], _MISSING | set(declared)) for name in table]
     for column in columns:
         if shapes := column.fitting():
