@@ -46,9 +46,9 @@ class State:
 
     def completed(self, y: str) -> Floats:
         """A variable without gaps: imputed, or known for every unit."""
-        values = numbers(self.register, y)
-        if y in self.links:
+        if isinstance(y, Hashable) and y in self.links:
             return self.links[y].values
+        values = numbers(self.register, y)
         if (gaps := np.isnan(values)).any():
             raise ValueError(
                 f"{y!r} has no model and is missing in "
