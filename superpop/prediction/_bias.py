@@ -78,7 +78,7 @@ def _offset(sandwich: Sandwich, size: Floats, from_strata: Floats) -> Floats:
     error = sample.w * sandwich.error
     squares = over_users(error**2)
     overlap = over_users(error[:, None] * sandwich.score)
-    variance = squares + dot(d, times(sandwich.meat, d) - 2 * overlap) + from_strata
+    variance = sandwich.variance_net_of_fit(squares, overlap, d) + from_strata
     kept = shrinkage(variance, total**2)
     kept[total**2 <= 1e-16 * squares] = 0  # 0 by construction, but for rounding
     return kept * quotient(total, over_users(sample.w * size))

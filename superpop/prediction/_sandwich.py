@@ -66,6 +66,15 @@ class Sandwich:
             df = np.where(fourth > 0, np.minimum(df, quotient(slope**2, fourth)), df)
         return np.where(fits.able & (self._squares > 0), np.maximum(df, 1), np.inf)
 
+    def variance_net_of_fit(
+        self, squares: Floats, overlap: Floats, d: Floats
+    ) -> Floats:
+        """In each node, var(Σ u - d' Σ w x e/c): a sum of errors u, once β is fitted.
+
+        `squares` is Σ u², and `overlap` is the sum of u times the `score`.
+        """
+        return squares + dot(d, times(self.meat, d) - 2 * overlap)
+
     def _adjusted(self) -> Floats:
         """Residuals from each unit's own fit, scaled to the model's variance c σ²."""
         sample, fits = self.link.sample, self.link.fits

@@ -41,7 +41,7 @@ def tilt(tree: Tree, sandwich: Sandwich) -> Floats:
     # The sandwich's variance of Σ w u y/c, with the square of u multiplied out.
     error = precision * sandwich.error
     overlap = total(error[:, None] * sandwich.score)
-    variance = total(error**2) + dot(g, times(sandwich.meat, g) - 2 * overlap)
+    variance = sandwich.variance_net_of_fit(total(error**2), overlap, g)
     kept = shrinkage(variance, uy**2)
     return g * (kept * quotient(uy, uu))[:, None]
 
