@@ -11,7 +11,7 @@ from ._between import Between
 from ._bias import Offset, ZeroScale
 from ._cells import Cells, State
 from ._columns import Floats
-from ._fit import correlation, dot
+from ._fit import correlation
 from ._groups import Groups
 from ._link import Link
 from ._method import Method
@@ -19,7 +19,7 @@ from ._sandwich import Sandwich
 from ._strata import Tree
 from ._sweep import Exposure
 from ._term import Squared, Term
-from ._tilt import imbalance, tilt
+from ._tilt import Tilt
 
 
 class Robust(Method):
@@ -45,7 +45,7 @@ class Robust(Method):
             for link in chain
             if len(link.zero_scale)
         }
-        self._tilt = {y: tilt(tree, each) for y, each in self._sandwiches.items()}
+        self._tilt = {y: Tilt(tree, each) for y, each in self._sandwiches.items()}
         self._owner = [link.model.y for link in chain for _ in link.model._design]
         self._joint_meat = _products(tree, chain, [each.score for each in sandwiches])
         self._df = np.min([each.df for each in sandwiches], axis=0)
@@ -82,8 +82,7 @@ class Robust(Method):
         for part in exposures:
             y = part.link.model.y
             visible[part.cell] += self._offset[y].bias(cells, part)
-            excess = self._tilt[y].take(part.donor, axis=0)
-            tilted[part.cell] += dot(excess, imbalance(cells, part))
+            tilted[part.cell] += self._tilt[y].bias(cells, part)
             if y in self._zero_scale:
                 visible[part.cell] += self._zero_scale[y].bias(cells, part)
                 yield self._zero_scale[y].scatter(cells, domains, part)

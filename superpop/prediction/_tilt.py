@@ -1,8 +1,8 @@
-"""The bias that a missing intercept gives a domain of small units, or of large ones.
+"""The bias that a missing intercept gives units smaller or larger than the sample's.
 
 A line forced through the origin is tilted: too low at one end of x and too high at the
-other. Over a whole stratum the two nearly cancel, and the sandwich covers what is left.
-Over part of a stratum they do not, if its mean x differs from the stratum's.
+other. The two cancel only if the imputed units have the respondents' mean x. They do
+not in a domain of small units, nor anywhere if the sample favours large ones.
 """
 
 from __future__ import annotations
@@ -12,13 +12,28 @@ import numpy as np
 from ._cells import Cells
 from ._columns import Floats
 from ._fit import dot, quotient, shrinkage, times
-from ._groups import sum_by
 from ._sandwich import Sandwich
 from ._strata import Tree
 from ._sweep import Exposure
 
 
-def tilt(tree: Tree, sandwich: Sandwich) -> Floats:
+class Tilt:
+    """How far each fit is tilted, about the mean x of its respondents."""
+
+    def __init__(self, tree: Tree, sandwich: Sandwich) -> None:
+        sample = sandwich.link.sample
+        self._excess = _excess(tree, sandwich)
+        x = tree.sum(sample.leaf, sample.w[:, None] * sample.x)
+        self._at_mean = quotient(dot(self._excess, x), tree.sum(sample.leaf, sample.w))
+
+    def bias(self, cells: Cells, part: Exposure) -> Floats:
+        """Of each exposed cell, with its sign: the excess slopes times Σ a (x - x̄)."""
+        donor, size = part.donor, cells.size.take(part.cell)
+        at_x = dot(self._excess.take(donor, axis=0), part.x)
+        return part.a * (at_x - size * self._at_mean.take(donor))
+
+
+def _excess(tree: Tree, sandwich: Sandwich) -> Floats:
     """(nodes, p): each fit's slopes less those with an intercept, shrunk towards 0.
 
     Regress the constant 1 on x, with coefficients g and residuals u = 1 - x'g. Then the
@@ -44,11 +59,3 @@ def tilt(tree: Tree, sandwich: Sandwich) -> Floats:
     variance = sandwich.variance_net_of_fit(total(error**2), overlap, g)
     kept = shrinkage(variance, uy**2)
     return g * (kept * quotient(uy, uu))[:, None]
-
-
-def imbalance(cells: Cells, part: Exposure) -> Floats:
-    """(cells, p): Σ a (x - x̄), with x̄ the mean of the stratum's imputed units."""
-    n_leaves, size = cells.state.tree.n_leaves, cells.size.take(part.cell)
-    share = size / sum_by(part.leaf, size, n_leaves).take(part.leaf)
-    in_stratum = sum_by(part.leaf, part.x, n_leaves).take(part.leaf, axis=0)
-    return part.a[:, None] * (part.x - share[:, None] * in_stratum)

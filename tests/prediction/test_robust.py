@@ -42,11 +42,12 @@ def test_sandwich_equals_the_hat_matrix_formula():
     assert parts["bias"] == pytest.approx(bias**2)
 
 
-def test_a_ratio_fit_has_no_bias_and_satterthwaites_degrees_of_freedom():
+def test_a_ratio_fit_that_holds_has_the_sandwich_and_satterthwaites_df():
     register = random_register(12)
     result = sp.impute(register, sp.Model("y", "z"))
     x, y = register.dropna(subset="y")[["z", "y"]].to_numpy().T
     v = (y - x * y.sum() / x.sum()) ** 2 / (1 - x / x.sum())
+    assert result.breakdown("y", method="robust")["y", "bias"].item() == 0
     row = result.totals("y", method="robust").iloc[0]
     unseen = register.z.sum() - x.sum()
     assert row.mse == pytest.approx(unseen * register.z.sum() * v.sum() / x.sum() ** 2)
@@ -144,7 +145,7 @@ def test_coverage_on_belgium(models):
     assert robust.mse.mean() < 1.5**2 * ((robust.total - truth) ** 2).mean()
 
 
-def test_a_missing_intercept_is_charged_to_lopsided_domains_only():
+def test_a_missing_intercept_is_charged_by_the_distance_from_the_samples_mean():
     register = random_register(13).query("w > 0").eval("y = y + 20")
     register["small"] = register.z < register.z.median()
     result = sp.impute(register, sp.Model("y", "z", weights="w"))
@@ -158,10 +159,20 @@ def test_a_missing_intercept_is_charged_to_lopsided_domains_only():
     kept = 1 - to_tilt**2 @ v / (to_tilt @ y) ** 2
     assert 0 < kept < 1
     unseen = register[register.y.isna()]
-    imbalance = (unseen.z - unseen.z.mean()).groupby(unseen.small).sum()
+    imbalance = (unseen.z - w @ x / w.sum()).groupby(unseen.small).sum()
     found = result.breakdown("y", "small", method="robust")["y", "bias"]
     assert_allclose(found, (kept * (to_tilt @ y) * imbalance) ** 2)
+    whole = result.breakdown("y", method="robust")["y", "bias"].item()
+    assert whole == pytest.approx((kept * (to_tilt @ y) * imbalance.sum()) ** 2)
+
+
+def test_a_balanced_sample_is_not_charged_for_a_missing_intercept():
+    x = np.tile(np.arange(1.0, 21), 2)
+    register = pd.DataFrame({"x": x, "y": 5 + 2 * x, "small": x < 5})
+    register.loc[20:, "y"] = np.nan
+    result = sp.impute(register, sp.Model("y", "x"))
     assert result.breakdown("y", method="robust")["y", "bias"].item() < 1e-20
+    assert result.breakdown("y", "small", method="robust")["y", "bias"].min() > 1
 
 
 def test_dummies_that_span_a_constant_are_as_good_as_an_intercept():
@@ -177,10 +188,16 @@ def test_dummies_that_span_a_constant_are_as_good_as_an_intercept():
     assert_allclose(dummies, intercept)
 
 
-def test_coverage_of_the_smallest_units_under_a_missing_intercept():
+@pytest.mark.parametrize(
+    ("favour", "below"),
+    [(0, 3), (0.5, np.inf)],
+    ids=["the smallest units", "all units, from a sample that favours the large"],
+)
+def test_coverage_under_a_missing_intercept(favour, below):
     rng, runs = np.random.default_rng(3), 400
     x = np.geomspace(1, 100, 400)
-    small, seen = x < 3, rng.random((runs, 400)) < 0.2
+    small = x < below
+    seen = rng.random((runs, 400)) < 0.2 * x**favour / np.mean(x**favour)
     width = {}
     for intercept in (0, 5):
         y = intercept + 2 * x + np.sqrt(x) * rng.normal(size=(runs, 400))
